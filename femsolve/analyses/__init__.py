@@ -1,0 +1,1 @@
+"""System to labelled results, one analysis a file."""

@@ -1,0 +1,100 @@
+"""Damped modes: the complex roots and shapes of s^2 M + s C + K."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from femsolve.analyses.shapes import NodalResult, leading_motion
+from femsolve.analyses.study import Study, modes_of
+from femsolve.arrays import Array, ratio, times
+from femsolve.assembly.damping import check_dampers
+from femsolve.assembly.system import System
+from femsolve.diagnostics import DeckError
+from femsolve.model.requests import ModesRequest
+from femsolve.solvers.eigen import DENSE_SIZE
+from femsolve.solvers.plant import Basis, Dynamics, reduce_to
+from femsolve.solvers.poles import poles
+from femsolve.solvers.subspace import Subspace, whole_basis
+
+_SETTLED = 1e-11
+
+
+@dataclass(frozen=True, eq=False)
+class DampedModes(NodalResult):
+    """A conjugate pair is one entry. Each real root of an overdamped motion is an entry of its own."""
+
+    roots: Array
+    motions: Array = field(repr=False)
+
+    @property
+    def frequency_hz(self) -> Array:
+        return np.asarray(self.roots.imag / (2 * np.pi))
+
+    @property
+    def damping_ratio(self) -> Array:
+        return ratio(-self.roots.real, abs(self.roots), np.nan)
+
+    @property
+    def shapes(self) -> Array:
+        """(mode, node, direction), complex, with the largest translation 1."""
+        return self.system.at_nodes(self.motions).transpose(2, 0, 1)
+
+
+def _lowest_roots(dynamics: Dynamics, basis: Basis, count: int) -> tuple[Array, Array]:
+    """The roots that stand for the first `count` modes, two roots to a mode, and their shapes."""
+    reduced = reduce_to(dynamics, basis)
+    mass, stiffness = basis.mass, basis.stiffness
+    rates = np.append(np.sqrt(stiffness * mass), abs(reduced.damping.diagonal()) * mass)
+    slowest = 1e-9 * rates[rates > 0].min(initial=rates.max(initial=0.0) or 1.0)
+    roots, shapes, _, _ = poles(reduced, slowest)
+    weights = np.where(roots.imag > 0, 2, 1)
+    roots[abs(roots) < 1e-5 * (1e9 * slowest)] *= abs(roots[abs(roots) < 1e-5 * (1e9 * slowest)]) > 100 * slowest
+    roots = np.where(abs(roots.imag) <= 2e-6 * abs(roots), roots.real, roots)  # critical damping
+    # The real roots of all high overdamped modes crowd at -1/beta. Their shapes tell them from the low modes.
+    power = abs(shapes) ** 2
+    natural = np.where(mass @ power > 0, np.sqrt(ratio(stiffness @ power, mass @ power)), abs(roots))
+    order = np.argsort(np.where(roots == 0, 0.0, natural), kind="stable")
+    lagging = (mass @ power == 0)[order]  # a coordinate without mass adds a root, but stands for no mode
+    taken = np.cumsum(weights[order] * ~lagging) - weights[order] * ~lagging
+    extra = 0 if count < mass.sum() else len(roots)
+    order = order[taken < 2 * count + extra]
+    order = order[
+        np.lexsort(
+            (abs(roots[order]), np.round(np.log1p(ratio(natural[order], np.full(1, slowest))) * (roots[order] != 0), 7))
+        )
+    ]
+    return roots[order], basis.shapes.u @ (reduced.basis.turn @ shapes[:, order])
+
+
+def _by_projection(study: Study, system: System, dynamics: Dynamics, count: int, place: int) -> tuple[Array, Array]:
+    """Start from the undamped modes, and add the static response to each root's inertia and damping forces."""
+    modes, _ = modes_of(system, min(max(2 * count + 10, *dynamics.modal, 0), system.pencil.size))
+    space = Subspace(system.statics, 8 * count)
+    space.add(modes.shapes(system.pencil).take(modes.values > 0))
+    top, before = float(np.sqrt(modes.values[-1])), np.empty(0)
+    while True:
+        roots, shapes = _lowest_roots(dynamics, space.basis(top), count)
+        change = ratio(abs(roots - before), abs(roots)).max(initial=0.0) if len(before) == len(roots) else 1.0
+        if change < _SETTLED or not (dynamics.rest.nnz or dynamics.beta_rest.any()):
+            break
+        forces = dynamics.remainder_forces(shapes) + times(system.pencil.mass, shapes) * (roots + dynamics.alpha)
+        if not space.add(system.statics.solve(np.hstack([forces.real, forces.imag]))).size:
+            if space.size == space.room < system.pencil.size:
+                study.log.warn(f"the damped roots have settled only to {change:.1e}; ask for fewer", place)
+            break
+        before = roots
+    return roots, shapes
+
+
+def damped_modes(study: Study, system: System, dynamics: Dynamics, count: int, request: ModesRequest) -> DampedModes:
+    if dynamics.loss:
+        raise DeckError(
+            "damped=yes is for viscous damping and cannot be combined with loss=; remove one", request.place
+        )
+    check_dampers(system)
+    if system.pencil.size <= max(DENSE_SIZE, 4 * count):
+        roots, shapes = _lowest_roots(dynamics, whole_basis(system.pencil), count)
+    else:
+        roots, shapes = _by_projection(study, system, dynamics, count, request.place)
+    motions = times(system.basis, shapes)
+    return DampedModes(request.name, system, roots, motions / leading_motion(system, motions))

@@ -1,0 +1,121 @@
+"""Natural frequencies and mode shapes."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from femsolve.analyses.damped import DampedModes, damped_modes
+from femsolve.analyses.mesh_error import estimate
+from femsolve.analyses.refinement import Refined, with_spares
+from femsolve.analyses.shapes import NodalResult, leading_motion
+from femsolve.analyses.study import Study
+from femsolve.arrays import Array, column_dots, diagonal, ratio, times
+from femsolve.assembly.system import System
+from femsolve.diagnostics import SolveError, counted
+from femsolve.model.requests import ModesRequest
+from femsolve.solvers.eigen import Modes
+from femsolve.solvers.factor import Factor
+from femsolve.solvers.plant import Dynamics
+
+DEFAULT_COUNT = 10
+
+
+@dataclass(frozen=True, eq=False)
+class ModesResult(NodalResult):
+    """Arrays have one entry a mode. A figure that does not exist is nan."""
+
+    omega: Array
+    damping_ratio: Array
+    mass_share: Array  # (mode, axis): effective mass over the total
+    mass_on_supports: Array  # by axis: the share that no mode can have
+    mesh_error: Array
+    complete: bool
+    root_cut: bool  # the last mode is one of a repeated root that goes on
+    method: str
+    refined: Refined | None
+    damped: DampedModes | None
+    motions: Array = field(repr=False)
+
+    @property
+    def frequency_hz(self) -> Array:
+        return self.omega / (2 * np.pi)
+
+    @property
+    def shapes(self) -> Array:
+        """(mode, node, direction), with unit modal mass."""
+        return self.system.at_nodes(self.motions).transpose(2, 0, 1)
+
+
+def _damping_ratios(dynamics: Dynamics, modes: Modes) -> Array:
+    omega = np.sqrt(modes.values)
+    viscous = (
+        dynamics.alpha + dynamics.beta * modes.values + dynamics.remainder(modes.vectors, modes.strains).diagonal()
+    )
+    ratios = ratio(viscous, 2 * omega) + dynamics.modal_ratios(len(omega)) + dynamics.loss / 2
+    damped = dynamics.alpha or dynamics.rest.nnz
+    return np.where(omega > 0, ratios, np.nan if damped else 0.0)
+
+
+def _mass_on_supports(system: System, translations: Array) -> Array:
+    """The mass of what is left of a translation when the free unknowns follow it as well as they can."""
+    mass = system.pencil.mass
+    left = translations - times(system.basis, translations[system.masters])
+    momenta = times(system.assembly.mass, left)
+    pushes = times(system.basis.T, momenta)
+    reached = np.asarray(pushes.any(axis=1))
+    for _ in range(14):  # the inverse of a mass matrix dies away within a few elements
+        reached[mass[np.flatnonzero(reached)].indices] = True
+    near = np.flatnonzero(reached & (mass.diagonal() > 0))
+    energy = column_dots(left, momenta)
+    if len(near):
+        local = mass[near][:, near]
+        energy -= column_dots(pushes[near], Factor(local + diagonal(1e-14 * local.diagonal())).solve(pushes[near]))
+    return np.asarray(np.where(energy > 1e-12 * system.total_mass, energy, 0.0))
+
+
+def modes_analysis(study: Study, request: ModesRequest) -> ModesResult:
+    log, place = study.log, request.place
+    top = 2 * np.pi * (request.fmax or 0.0)
+    asked = 0 if top else request.count_wanted or DEFAULT_COUNT
+    system, solved, count, refined = study.solve_modes(max(asked, study.fitted_modes), top, request.tol, place)
+    if not len(solved.values):
+        why = "has no mass that can move; add m, or *LUMPED" if system.pencil.size else "has nothing that can move"
+        raise SolveError(f"there are no modes: the model {why}", place)
+    count = int((solved.values <= top**2).sum()) if top else min(asked, count)
+    if not count:
+        log.note(
+            f"no mode lies below {request.fmax:g} Hz; the first is at {np.sqrt(solved.values[0]) / 2 / np.pi:.6g} Hz",
+            place,
+        )
+    root_cut = study.note_count(solved, request.count_wanted, count, place)
+
+    seen = with_spares(solved, count)
+    motions = times(system.basis, seen.vectors)
+    errors = estimate(system, seen.values, motions, count).errors
+    modes, motions = solved.first(count), motions[:, :count]
+    motions *= np.sign(leading_motion(system, motions))
+    omega = np.sqrt(modes.values)
+    if zeros := int((omega == 0).sum()):
+        names, node_place = system.assembly.dofs.moving_nodes(motions[:, :zeros])
+        text = f"{counted(zeros, 'mode')} of zero frequency: a rigid-body motion or a mechanism moves {names}"
+        log.warn(text + "; add supports unless that is meant", node_place)
+
+    elastic = omega[zeros:] if zeros < count else np.zeros(1)
+    damping = study.damping(system, request.tol, (float(elastic[0]), float(elastic[-1])))
+    translations = system.translations()
+    total = np.full(1, system.total_mass)
+    return ModesResult(
+        request.name,
+        system,
+        omega,
+        _damping_ratios(damping.dynamics, modes),
+        ratio((motions.T @ times(system.assembly.mass, translations)) ** 2, total),
+        ratio(_mass_on_supports(system, translations), total),
+        errors,
+        solved.complete,
+        root_cut,
+        solved.method,
+        refined,
+        damped_modes(study, system, damping.dynamics, count, request) if request.damped else None,
+        motions,
+    )

@@ -1,0 +1,150 @@
+"""Static deflection, reactions and member forces."""
+
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from femsolve.analyses.curves import member_displacements, member_positions, plate_displacements
+from femsolve.analyses.refinement import Refined
+from femsolve.analyses.shapes import NodalResult
+from femsolve.analyses.study import Study
+from femsolve.arrays import Array, times
+from femsolve.assembly.inputs import grouped, quasi_static
+from femsolve.assembly.loads import Pattern, no_pattern
+from femsolve.assembly.outputs import Rows, internal_rows, output_rows, reaction_rows, supported_dofs
+from femsolve.assembly.system import System
+from femsolve.diagnostics import SolveError
+from femsolve.model.requests import StaticRequest
+from femsolve.model.structure import DIRECTIONS
+from femsolve.solvers.pencil import Shapes
+
+STATIONS = np.array([0.0, 0.5, 1.0])
+_PLANE_FORCES = {"N": "N", "V": "Vy", "M": "Mz"}
+_SPACE_FORCES = {name: name for name in ("N", "Vy", "Vz", "Mx", "My", "Mz")}
+
+
+class Deflection(NamedTuple):
+    value: float
+    where: str
+    position: Array
+
+
+@dataclass(frozen=True, eq=False)
+class StaticResult(NodalResult):
+    state: Shapes = field(repr=False)
+    pattern: Pattern = field(repr=False)
+    reactions: dict[tuple[int, str], float]  # by node id and direction
+    outputs: dict[str, float]
+    largest: Deflection
+    refined: Refined | None = None
+
+    @property
+    def displacements(self) -> Array:
+        """(node, direction)."""
+        return self.system.at_nodes(self.state.u)[:, :, 0]
+
+    def member_forces(self, at: Array = STATIONS) -> dict[str, Array]:
+        """Each internal force as (element, station), at fractions of every line element's length."""
+        count = len(self.system.model.members.ids)
+        members, stations = np.repeat(np.arange(count), len(at)), np.tile(at, count)
+        found = {}
+        for name, component in (_SPACE_FORCES if self.system.model.space else _PLANE_FORCES).items():
+            rows, _ = internal_rows(self.system, None, members, stations, component)
+            found[name] = _values(rows, self.state, self.pattern).reshape(count, len(at))
+        return found
+
+
+def _values(rows: Rows, state: Shapes, pattern: Pattern) -> Array:
+    return np.asarray(
+        (times(rows.displacement, state.u) + times(rows.strain, state.e))[:, 0] + rows.of_pattern(pattern)
+    )
+
+
+def _along_members(system: System, motion: Array, pattern: Pattern) -> Deflection:
+    members = np.arange(len(system.model.members.ids))
+    degree = max(field.shape.shape[1] for _, field in system.assembly.fields)
+    points = np.linspace(0, 1, 2 * degree + 1)
+    sizes = np.linalg.norm(member_displacements(system, motion, members, points, pattern.lines), axis=2)
+    members = np.sort(np.argsort(-sizes.max(axis=1), kind="stable")[:40])
+    best, step = points[sizes[members].argmax(axis=1)], points[1]
+    for _ in range(5):  # close in on the peak of each likely element
+        points = np.clip(best[:, None] + step * np.linspace(-1, 1, 33), 0, 1)
+        sizes = np.linalg.norm(member_displacements(system, motion, members, points, pattern.lines), axis=2)
+        best, step = points[np.arange(len(members)), sizes.argmax(axis=1)], step / 16
+    k = int(sizes.max(axis=1).argmax())
+    start, end = system.model.members.span[members[k]]
+    where = f"{start + (end - start) * best[k]:.3g} of the way along element {system.model.members.ids[members[k]]}"
+    return Deflection(float(sizes.max()), where, member_positions(system, members[[k]], best[[k]])[0, 0])
+
+
+def _over_plates(system: System, motion: Array) -> Deflection:
+    grid = np.reshape(
+        np.meshgrid(*[np.linspace(0, 1, 21 if len(system.model.plates.ids) < 2000 else 5)] * 2), (2, -1)
+    ).T
+    positions, moves = plate_displacements(system, motion, grid)
+    sizes = np.linalg.norm(moves, axis=2)
+    plate, point = np.unravel_index(sizes.argmax(), sizes.shape)
+    return Deflection(float(sizes.max()), f"plate {system.model.plates.ids[plate]}", positions[plate, point])
+
+
+def _largest(system: System, motion: Array, pattern: Pattern) -> Deflection:
+    nodes = system.model.nodes
+    sizes = np.linalg.norm(system.at_nodes(motion[:, None])[:, : 3 if system.model.space else 2, 0], axis=1)
+    found = Deflection(float(sizes.max()), f"node {nodes.ids[sizes.argmax()]}", nodes.xyz[sizes.argmax()])
+    between = [_along_members(system, motion, pattern)] if system.assembly.fields else []
+    between += [_over_plates(system, motion)] if system.assembly.plates else []
+    return max([found, *(other for other in between if other.value > found.value * (1 + 1e-12))], key=lambda d: d.value)
+
+
+def _solve(study: Study, system: System, request: StaticRequest) -> StaticResult:
+    pattern, dofs, statics = no_pattern(system), system.assembly.dofs, system.statics
+    for group in grouped(system, request.actions.loads, study.log):
+        pattern = pattern.plus(group.pattern, 1.0)
+    force = times(system.basis.T, pattern.force[:, None])
+    if statics.rigid.size:
+        work = statics.rigid_work(force)
+        names, place = dofs.moving_nodes(times(system.basis, statics.rigid.u @ work if work.any() else statics.rigid.u))
+        if work.any():
+            raise SolveError(
+                f"the loads drive a mechanism that moves {names}; add a support or a member to stop it", request.place
+            )
+        study.log.warn(f"a mechanism that the loads do not drive moves {names}; the static result leaves it out", place)
+    u, e = statics.solve(force)
+    state = Shapes(times(system.basis, u), e)
+    if pattern.motion.any():
+        state = state.minus(quasi_static(system, -pattern.motion))
+    held = supported_dofs(system)
+    nodes, slots = np.divmod(held, dofs.width)
+    keys = zip(
+        system.model.nodes.ids[nodes].tolist(), (DIRECTIONS[system.model.directions[k]] for k in slots), strict=True
+    )
+    reactions = dict(zip(keys, _values(reaction_rows(system, None, held), state, pattern).tolist(), strict=True))
+    asked = request.actions.outputs
+    outputs = dict(
+        zip((o.label for o in asked), _values(output_rows(system, None, asked), state, pattern).tolist(), strict=True)
+    )
+    return StaticResult(
+        request.name, system, state, pattern, reactions, outputs, _largest(system, state.u[:, 0], pattern)
+    )
+
+
+def _change(new: StaticResult, old: StaticResult) -> float:
+    dofs = new.system.assembly.dofs
+
+    def measures(result: StaticResult) -> tuple[Array, Array]:
+        moves = np.append(result.displacements.ravel() / dofs.scale[: dofs.nodal], result.largest.value)
+        forces = result.member_forces()
+        return moves, np.concatenate(
+            [values.ravel() / (new.system.model.size if name[0] == "M" else 1) for name, values in forces.items()]
+        )
+
+    pairs = zip(measures(new), measures(old), strict=True)
+    return max(float(abs(a - b).max(initial=0.0) / (abs(a).max(initial=0.0) or 1.0)) for a, b in pairs)
+
+
+def static_analysis(study: Study, request: StaticRequest) -> StaticResult:
+    result, refined = study.converged(
+        request.tol, request.place, lambda system: _solve(study, system, request), _change
+    )
+    return replace(result, refined=refined)

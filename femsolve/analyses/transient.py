@@ -1,0 +1,82 @@
+"""Time histories."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from femsolve.analyses.response import Response, describe_settling, response_change, starting_modes
+from femsolve.analyses.study import Study
+from femsolve.arrays import Array
+from femsolve.assembly.histories import excitation
+from femsolve.assembly.inputs import PlantBuilder
+from femsolve.assembly.system import System
+from femsolve.diagnostics import DeckError, Log, counted
+from femsolve.model.requests import Actions, TransientRequest
+from femsolve.solvers.plant import Basis, reduce_to
+from femsolve.solvers.stepping import integrate
+from femsolve.solvers.subspace import modal_basis, settle, whole_basis
+
+WHOLE_SIZE = 400
+WHOLE_SIZE_IF_NEEDED = 2_000
+_SETTLED = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class TransientResult(Response):
+    @property
+    def time(self) -> Array:
+        return self.axis
+
+
+def warn_of_short_signals(actions: Actions, end: float, log: Log) -> None:
+    for load in actions.loads:
+        signal = load.amount.signal
+        if signal and signal.time[-1] < end * (1 - 1e-9) and abs(signal.value[-1]) > 0.02 * abs(signal.value).max():
+            text = f"this signal ends at t = {signal.time[-1]:g} with {signal.value[-1]:g} and is zero from there on"
+            log.warn(text + "; to hold that value, add a last row at the end of the run", load.place)
+
+
+def _solve(study: Study, system: System, request: TransientRequest) -> TransientResult:
+    times, labels = request.times, tuple(output.label for output in request.actions.outputs)
+    top = np.pi / times[1]
+    damping = study.damping(system, request.tol, (2 * np.pi / times[-1], top))
+    builder = PlantBuilder(system, damping, request.actions.outputs)
+    inputs = excitation(builder, request.actions, float(times[-1]), request.periodic, study.log)
+    plant, size = builder.plant(), system.pencil.size
+
+    def respond(basis: Basis) -> tuple[Array, Array]:
+        return integrate(plant, reduce_to(plant.dynamics, basis), inputs, times)
+
+    def result(values: Array, noise: Array, method: str) -> TransientResult:
+        return TransientResult(request.name, times, labels, values, noise, f"exact integration of {method}")
+
+    if request.modes:
+        modes = study.truncated(system, request.modes, request.place)
+        return result(
+            *respond(modal_basis(modes.values, modes.shapes(system.pencil))), counted(len(modes.values), "mode")
+        )
+    if size > WHOLE_SIZE:
+        tolerance = min(request.tol or 1.0, _SETTLED)
+        settled = settle(plant, respond, top, tolerance, starting_modes(study, system, 0.0, request.place))
+        if size > WHOLE_SIZE_IF_NEEDED or (settled.change <= tolerance).all():
+            return result(
+                settled.values, settled.noise, describe_settling(study, settled, labels, tolerance, request.place)
+            )
+    return result(*respond(whole_basis(system.pencil)), "the full model, in all its modes")
+
+
+def transient_analysis(study: Study, request: TransientRequest) -> TransientResult:
+    if study.model.damping.loss:
+        raise DeckError(
+            "loss= has no meaning in time; for *TRANSIENT use type=modal with half of it as the ratio", request.place
+        )
+    warn_of_short_signals(request.actions, float(request.times[-1]), study.log)
+    result, refined = study.converged(
+        request.tol,
+        request.place,
+        lambda s: _solve(study, s, request),
+        response_change,
+        np.pi / request.times[1],
+        False,
+    )
+    return replace(result, refined=refined)

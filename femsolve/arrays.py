@@ -1,0 +1,62 @@
+"""Array types and the few array helpers that every layer needs."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+Array: TypeAlias = NDArray[Any]
+Sparse: TypeAlias = csr_array
+
+EPS = float(np.finfo(float).eps)
+
+
+def sparse(values: Array | float, rows: Array, columns: Array, shape: tuple[int, int]) -> Sparse:
+    """A matrix from triplets that broadcast together. Repeats add up and zeros are not stored."""
+    values, rows, columns = np.broadcast_arrays(values, rows, columns)
+    kept = values != 0
+    return csr_array((values[kept], (rows[kept].astype(np.int32), columns[kept].astype(np.int32))), shape=shape)
+
+
+def diagonal(values: Array) -> Sparse:
+    steps = np.arange(len(values) + 1, dtype=np.int32)
+    return csr_array((values, steps[:-1], steps), shape=(len(values), len(values)))
+
+
+def block_diagonal(blocks: Array) -> Sparse:
+    """One sparse matrix from a stack of equal-sized dense blocks."""
+    count, rows, columns = blocks.shape
+    row, column = np.nonzero(blocks.any(axis=0))
+    starts = np.zeros(count * rows + 1, np.int32)
+    np.cumsum(np.tile(np.bincount(row, minlength=rows), count), out=starts[1:])
+    indices = np.arange(count, dtype=np.int32)[:, None] * columns + column.astype(np.int32)
+    return csr_array((blocks[:, row, column].ravel(), indices.ravel(), starts), shape=(count * rows, count * columns))
+
+
+def times(matrix: Sparse, vectors: Array) -> Array:
+    """A sparse matrix times dense vectors."""
+    return np.asarray(matrix @ vectors)
+
+
+def column_dots(left: Array, right: Array) -> Array:
+    return np.asarray(np.einsum("ij,ij->j", left, right))
+
+
+def ratio(top: Array | float, bottom: Array, otherwise: float = 0.0) -> Array:
+    """A quotient that is `otherwise` where the divisor is zero."""
+    out = np.full(np.broadcast(top, bottom).shape, otherwise, np.result_type(top, bottom, float))
+    return np.asarray(np.divide(top, bottom, out=out, where=bottom != 0))
+
+
+def places_within(counts: Array) -> Array:
+    """0, 1, ... within each of consecutive groups of the given sizes."""
+    return np.asarray(np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts))
+
+
+def groups(keys: Array) -> list[Array]:
+    """The positions of each distinct key, in the order of the keys."""
+    if not len(keys):
+        return []
+    order = np.argsort(keys, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(keys[order])) + 1)

@@ -1,0 +1,1 @@
+"""Model to system: unknowns, constraints, sparse matrices, loads and outputs."""

@@ -1,0 +1,132 @@
+"""Motions with neither mass nor stiffness. They have no equation, so they are taken out of the unknowns."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from femsolve.arrays import Array, Sparse, diagonal, ratio, sparse, times
+from femsolve.solvers.factor import Factor, Singular
+from femsolve.solvers.linear import Solver
+from femsolve.solvers.pencil import Inaccurate, Pencil
+
+_NOTHING = 1e-13
+_MOST_SUSPECTS = 300
+
+
+class Active(NamedTuple):
+    basis: Sparse  # the old unknowns from the new
+    kept: Array  # the old unknown that each new one stands for
+    unused: Array  # a random mix of the directions of single nodes that nothing uses
+    loose: Array  # a random mix of the massless mechanisms
+
+
+def _blocks(matrix: Sparse, members: Array) -> Array:
+    """The square blocks of a matrix on rows of unknowns, where -1 is a gap."""
+    row, column = np.broadcast_arrays(members[:, :, None], members[:, None, :])
+    real = (row >= 0) & (column >= 0)
+    found = np.zeros(row.shape)
+    if real.any():
+        found[real] = np.asarray(matrix[row[real], column[real]]).ravel()
+    return found
+
+
+def _unit_rows(pencil: Pencil) -> Sparse:
+    """The strains without their stiffnesses, so that a soft spring counts as much as a stiff one."""
+    rows = np.sqrt(times(pencil.strain.multiply(pencil.strain), pencil.scale**2))
+    return diagonal(ratio(1.0, rows)) @ pencil.strain
+
+
+def _unit_trace(blocks: Array) -> Array:
+    return ratio(blocks, np.trace(blocks, axis1=1, axis2=2)[:, None, None])
+
+
+def _skew_directions(pencil: Pencil, triads: Array, rng: np.random.Generator) -> tuple[Sparse, Array, Array]:
+    """Where a node is used in fewer directions than it has, such as by a skew shaft, turn its unknowns to those."""
+    size = pencil.size
+    rows = _unit_rows(pencil)
+    blocks = _unit_trace(_blocks(rows.T.tocsr() @ rows, triads)) + _unit_trace(_blocks(pencil.mass, triads))
+    gaps = triads < 0
+    blocks[:, np.arange(3), np.arange(3)] += 3.0 * gaps  # above every real eigenvalue, so gaps sort last
+    values, vectors = np.linalg.eigh(blocks)
+    short = values[:, 0] < _NOTHING
+    triads, values, vectors = triads[short], values[short], vectors[short] * ~gaps[short, :, None]
+    stands_for = np.take_along_axis(triads, np.argsort(triads < 0, axis=1, kind="stable"), axis=1)
+    same = np.setdiff1d(np.arange(size), triads)
+    real = (stands_for >= 0)[:, None, :]
+    turn = sparse(1.0, same, same, (size, size)) + sparse(
+        vectors * real, triads[:, :, None], stands_for[:, None, :], (size, size)
+    )
+    idle = np.zeros(size, bool)
+    idle[stands_for[values < _NOTHING]] = True
+    kept = np.flatnonzero(~idle)
+    return turn[:, kept], kept, times(turn, idle * pencil.scale * (1 + rng.random(size)))
+
+
+def _mechanisms(pencil: Pencil, light: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+    """Unknowns to hold so that no massless mechanism is left, and a mix of those mechanisms."""
+    chosen = np.flatnonzero(light)
+    rows, mass = _unit_rows(pencil)[:, chosen], pencil.mass[chosen][:, chosen]
+    scale = pencil.scale[chosen]
+    mass = mass / ((mass.diagonal() * scale**2).max() or 1.0)
+    matrix = rows.T.tocsr() @ rows + mass
+    sizes = matrix.diagonal()
+    pivots = Factor(matrix + diagonal(4e-16 * sizes * (1 + rng.random(len(sizes))))).pivots()
+    suspects = np.flatnonzero(pivots < 1e-7 * sizes)
+    motion = np.zeros(pencil.size)
+    if not len(suspects):
+        return suspects, motion
+    plain = Pencil(rows, np.ones(rows.shape[0]), mass, scale)
+    others = np.setdiff1d(np.arange(len(chosen)), suspects)
+    solver = Solver(plain.part(others), 1.0, mass[others][:, others])
+
+    def misfit(moved: Array) -> tuple[Array, Array]:
+        """Move the suspects, let the rest follow, and return the motion with its strains and momenta."""
+        u = np.zeros((len(chosen), moved.shape[1]))
+        u[suspects] = moved * scale[suspects, None]
+        u[others], strains = solver.solve(-times(mass, u)[others], times(rows, u))
+        momenta = ratio(times(mass, u), (mass.diagonal() * scale)[:, None])
+        return u, np.vstack([strains, momenta]) / plain.amplitudes(u)
+
+    u, errors = misfit(1 + rng.random((len(suspects), 1)))
+    if abs(errors).max() > 1e-9:  # some suspects are only soft, so sort them out
+        if len(suspects) > _MOST_SUSPECTS:
+            raise Inaccurate("the massless part of the model is too ill-conditioned to tell whether it has mechanisms")
+        u, errors = misfit(np.eye(len(suspects)))
+        _, values, turn = np.linalg.svd(np.linalg.qr(errors, mode="r"))
+        null = turn[(values > 1e-9).sum() :].T
+        from scipy.linalg import qr
+
+        suspects = suspects[qr(null.T, mode="r", pivoting=True)[1][: null.shape[1]]] if null.size else suspects[:0]
+        u = u / plain.amplitudes(u) @ null @ (1 + rng.random((null.shape[1], 1)))
+    motion[chosen] = u[:, 0]
+    return chosen[suspects], motion
+
+
+def active_unknowns(pencil: Pencil, node: Array, slot: Array, doubtful: Array) -> Active:
+    """`slot` is each unknown's direction, or -1 inside an element. Only `doubtful` unknowns may lack mass."""
+    rng = np.random.default_rng(0)
+    size = pencil.size
+    used = (pencil.magnitude > 0) | (pencil.mass.diagonal() > 0)
+    unused = ~used * pencil.scale * (1 + rng.random(size))
+    kept = np.flatnonzero(used)
+    basis = sparse(1.0, kept, np.arange(len(kept)), (size, len(kept)))
+    if not (doubtful & used).any():
+        return Active(basis, kept, unused, np.zeros(size))
+    pencil = pencil.part(kept)
+    nodal = np.flatnonzero((doubtful & (slot >= 0))[kept])
+    _, triad = np.unique(2 * node[kept][nodal].astype(np.int64) + slot[kept][nodal] // 3, return_inverse=True)
+    triads = np.full((triad.max(initial=-1) + 1, 3), -1)
+    triads[triad, slot[kept][nodal] % 3] = nodal
+    turn, left, skew = _skew_directions(pencil, triads[(triads >= 0).sum(axis=1) > 1], rng)
+    unused, basis, kept = unused + times(basis, skew), basis @ turn, kept[left]
+    pencil = Pencil(pencil.strain @ turn, pencil.signs, turn.T.tocsr() @ pencil.mass @ turn, pencil.scale[left])
+
+    # An unknown whose mass is coupled to no other's, and is not zero, is in no massless motion.
+    alone = (np.diff(pencil.mass.indptr) == 1) & (pencil.mass.diagonal() > 0)
+    light = doubtful[kept] & ~alone
+    try:
+        pins, loose = _mechanisms(pencil, light, rng) if light.any() else (np.empty(0, int), np.zeros(len(kept)))
+    except Singular:
+        raise Inaccurate("it cannot be told whether the massless part of the model has mechanisms") from None
+    left = np.setdiff1d(np.arange(len(kept)), pins)
+    return Active(basis[:, left], kept[left], unused, times(basis, loose))

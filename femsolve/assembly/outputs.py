@@ -1,0 +1,151 @@
+"""Outputs as sparse rows on the motion, the strains and the loads."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array, vstack
+
+from femsolve.arrays import Array, Sparse, diagonal, sparse, times
+from femsolve.assembly.cuts import COMPONENTS, Cuts
+from femsolve.assembly.damping import Damping
+from femsolve.assembly.loads import Pattern
+from femsolve.assembly.system import System
+from femsolve.diagnostics import DeckError, SolveError
+from femsolve.elements.batches import refit
+from femsolve.model.requests import InternalOutput, NodeOutput, Output
+from femsolve.model.structure import GROUND
+
+_ORDERS = {"displacement": 0, "velocity": 1, "acceleration": 2}
+
+
+class Rows(NamedTuple):
+    """Over all degrees of freedom, or over the strains."""
+
+    displacement: Sparse
+    velocity: Sparse
+    acceleration: Sparse
+    strain: Sparse
+    force: Sparse
+    cuts: tuple[tuple[int, Array, Cuts], ...] = ()  # a field's position, the outputs that cut it, and the cuts
+
+    def of_pattern(self, pattern: Pattern) -> Array:
+        """What loads give the outputs without any motion."""
+        found = times(self.force, pattern.force)
+        for part, outputs, cuts in self.cuts:
+            for line in pattern.lines:
+                if line.part == part:
+                    found[outputs] += cuts.of_load(line)
+        return found
+
+
+def _empty(system: System, count: int) -> Rows:
+    nothing = csr_array((count, system.assembly.dofs.count))
+    return Rows(nothing, nothing, nothing, csr_array((count, len(system.assembly.signs))), nothing)
+
+
+def _ground_links(system: System) -> Sparse:
+    return diagonal(1.0 * (system.model.links.ends[:, 1] == GROUND)) @ system.assembly.links
+
+
+def supported_dofs(system: System) -> Array:
+    """The nodes' degrees of freedom that a support, an inclined support or a link to the ground acts on."""
+    links = _ground_links(system)
+    held = system.mapping.fixed_masters[system.supports]
+    found = np.unique(np.concatenate([held, np.flatnonzero(system.mapping.grounded), links.indices[links.data != 0]]))
+    return found[found < system.assembly.dofs.nodal]
+
+
+def reaction_rows(system: System, damping: Damping | None, dofs: Array) -> Rows:
+    """The force from the ground: all that the structure's own stiffness, damping, inertia and loads leave over."""
+    assembly, mapping, links = system.assembly, system.mapping, system.model.links
+    size, rows = assembly.dofs.count, np.arange(len(dofs))
+    picked = sparse(1.0, rows, dofs, (len(dofs), size))
+    master = np.isin(dofs, mapping.fixed_masters)
+    slave = ~master & (
+        mapping.grounded[dofs] | ((np.diff(mapping.fixed.indptr) > 0) & (np.diff(mapping.free.indptr) == 0))[dofs]
+    )
+    weights = (
+        diagonal(1.0 * master) @ picked @ mapping.fixed @ mapping.fixed.T + diagonal(1.0 * slave) @ picked
+    ).tocsr()
+    to_ground = (weights + diagonal(1.0 * ~(master | slave)) @ picked) @ _ground_links(system).T
+    first = len(assembly.signs) - len(links.stiffness)
+    numbers = np.arange(len(links.stiffness))
+    springs = sparse(np.sqrt(links.stiffness), numbers, first + numbers, (len(numbers), len(assembly.signs)))
+    found = _empty(system, len(dofs))._replace(
+        acceleration=weights @ assembly.mass,
+        strain=((assembly.strain @ weights.T).T @ diagonal(assembly.signs) - to_ground @ springs).tocsr(),
+        force=-weights,
+    )
+    if damping:
+        viscous = damping.dynamics.alpha * found.acceleration + weights @ damping.rest
+        found = found._replace(velocity=viscous - to_ground @ diagonal(links.damping) @ assembly.links)
+    return found
+
+
+def internal_rows(
+    system: System, damping: Damping | None, members: Array, at: Array, component: str
+) -> tuple[Rows, Array]:
+    """One internal force at some cuts, and which of their elements have it."""
+    name, moment = COMPONENTS[component]
+    found, exists = _empty(system, len(members)), np.zeros(len(members), bool)
+    for part, (placed, field) in enumerate(system.assembly.fields):
+        bends = field.turn is not None or (name in ("axial", "torsion"))
+        outputs = np.flatnonzero(np.isin(members, field.batch.members)) if field.name == name and bends else members[:0]
+        if not len(outputs):
+            continue
+        exists[outputs] = True
+        which = np.searchsorted(field.batch.members, members[outputs])
+        cuts = Cuts(refit(field, which), which, at[outputs], moment)
+        on_strains = cuts.on_strains()
+        columns = placed.strain_rows.start + which[:, None] * on_strains.shape[1] + np.arange(on_strains.shape[1])
+        found = found._replace(
+            strain=found.strain + sparse(on_strains, outputs[:, None], columns, found.strain.shape),
+            cuts=(*found.cuts, (part, outputs, cuts)),
+        )
+        if damping:
+            columns = which[:, None] * placed.size + np.arange(placed.size)
+            inertia = sparse(cuts.on_accelerations(), outputs[:, None], columns, (len(members), placed.gather.shape[0]))
+            inertia = inertia @ placed.gather
+            viscous = diagonal(damping.member_alpha[members]) @ inertia
+            found = found._replace(acceleration=found.acceleration + inertia, velocity=found.velocity + viscous)
+    return found, exists
+
+
+def _motion_row(system: System, output: NodeOutput) -> Rows:
+    dofs = system.assembly.dofs
+    dof = int(dofs.at(output.node, output.direction))
+    unknown = system.basis[[dof]].nnz or system.mapping.fixed[[dof]].nnz or not system.mapping.free[[dof]].nnz
+    if not unknown or abs(system.loose[dof]) > 1e-7 * dofs.scale[dof] * abs(system.loose / dofs.scale).max():
+        raise SolveError(
+            f"{dofs.name(dof)} has neither mass nor stiffness, so it has no response; remove this output", output.place
+        )
+    rows = list(_empty(system, 1))
+    rows[_ORDERS[output.quantity]] = sparse(1.0, np.zeros(1), np.array([dof]), (1, dofs.count))
+    return Rows(*rows)
+
+
+def _one(system: System, damping: Damping | None, output: Output) -> Rows:
+    if isinstance(output, InternalOutput):
+        rows, exists = internal_rows(
+            system, damping, np.array([output.member]), np.array([output.at]), output.component
+        )
+        if not exists[0]:
+            kind = system.model.styles[system.model.members.style[output.member]].kind
+            raise DeckError(f"an element of *{kind} has no such internal force; ask for another", output.place)
+        return rows
+    if output.quantity != "reaction":
+        return _motion_row(system, output)
+    dof = system.assembly.dofs.at(np.array([output.node]), output.direction)
+    if system.mapping.free[dof].nnz and dof[0] not in supported_dofs(system):
+        text = f"{system.assembly.dofs.name(int(dof[0]))} has no support and no spring to the ground, so no reaction"
+        raise DeckError(text + "; correct the node or the direction", output.place)
+    return reaction_rows(system, damping, dof)
+
+
+def output_rows(system: System, damping: Damping | None, outputs: Sequence[Output]) -> Rows:
+    """Without damping, the rows serve statics alone."""
+    parts = [_empty(system, 0), *(_one(system, damping, output) for output in outputs)]
+    cuts = tuple((part, at + k, cut) for k, rows in enumerate(parts[1:]) for part, at, cut in rows.cuts)
+    u, v, a, strain, force = (vstack([rows[k] for rows in parts], format="csr") for k in range(5))
+    return Rows(u, v, a, strain, force, cuts)

@@ -1,0 +1,150 @@
+"""The model as matrices over its free unknowns."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from femsolve.arrays import Array, Sparse, times
+from femsolve.assembly.constraints import Mapping, constrain
+from femsolve.assembly.idle import active_unknowns
+from femsolve.assembly.scatter import Assembly, assemble
+from femsolve.diagnostics import Log, SolveError, listed
+from femsolve.model.structure import Model
+from femsolve.solvers.pencil import Pencil
+from femsolve.solvers.statics import Statics
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    model: Model
+    assembly: Assembly
+    mapping: Mapping
+    basis: Sparse  # all degrees of freedom from the unknowns
+    masters: Array  # the degree of freedom that each unknown stands for
+    pencil: Pencil
+    unused: Array  # over all degrees of freedom: a mix of the directions that nothing uses
+    loose: Array  # and of the mechanisms without mass
+
+    @cached_property
+    def statics(self) -> Statics:
+        return Statics(self.pencil)
+
+    @cached_property
+    def supports(self) -> Array:
+        """The fixed unknowns that belong to a node and carry something, as positions among all fixed ones."""
+        assembly = self.assembly
+        used = np.bincount(assembly.strain.indices, minlength=assembly.dofs.count) + assembly.mass.diagonal()
+        used[assembly.links.indices] = 1
+        nodal = self.mapping.fixed_masters < assembly.dofs.nodal
+        return np.flatnonzero(nodal & (times(abs(self.mapping.fixed).T, used) > 0))
+
+    def translations(self) -> Array:
+        """A unit translation of the whole structure along each axis, as columns over all degrees of freedom."""
+        dofs = self.assembly.dofs
+        found = np.zeros((dofs.count, 3 if self.model.space else 2))
+        for axis in range(found.shape[1]):
+            found[axis : dofs.nodal : dofs.width, axis] = 1.0
+        return found
+
+    @cached_property
+    def total_mass(self) -> float:
+        mass = self.model.masses.inertia[:, 0].sum()
+        for _, field in self.assembly.fields:
+            if field.name == "axial":
+                points, weights = field.batch.quadrature(0)
+                mass += field.batch.lengths @ (field.batch.at("m", points) * weights).sum(axis=1)
+        for _, plates in self.assembly.plates:
+            mass += plates.sides.prod(axis=1) @ self.model.plates.mass[plates.plates]
+        return float(mass)
+
+    def at_nodes(self, motions: Array) -> Array:
+        """Columns over all degrees of freedom as (node, direction, column)."""
+        dofs = self.assembly.dofs
+        return motions[: dofs.nodal].reshape(len(self.model.nodes.ids), dofs.width, motions.shape[1])
+
+
+def _surely_massive(assembly: Assembly) -> Array:
+    """Degrees of freedom of beams whose own mass matrix is positive definite."""
+    model, dofs = assembly.model, assembly.dofs
+    massive = np.zeros(dofs.count, bool)
+    for _, field in assembly.fields:
+        if field.turn is not None and field.lumped_share < 1:
+            batch = field.batch
+            heavy = (batch.middle("m") > 0) & ((batch.middle("rhoIp") > 0) | (not model.space))
+            joined = model.members.ends[batch.members][heavy[:, None] & ~model.members.hinges[batch.members]]
+            massive[dofs.at(joined[:, None], np.array(model.directions))] = True
+    for placed, field in assembly.fields:
+        if field.lumped_share < 1 and dofs.count > dofs.nodal:
+            columns = placed.gather[np.repeat(field.batch.middle(field.density) > 0, placed.size)].indices
+            massive[columns[columns >= dofs.nodal]] = True
+    return massive
+
+
+def _congruent(matrix: Sparse, basis: Sparse) -> Sparse:
+    if basis.nnz == basis.shape[1] and (basis.data == 1).all():  # a plain partition, as with supports alone
+        kept = basis.tocsc().indices
+        return matrix[kept][:, kept]
+    return basis.T.tocsr() @ matrix @ basis
+
+
+def _without_cancellation(assembly: Assembly, basis: Sparse, scale: Array) -> Sparse:
+    """The strains over the unknowns. An element inside a rigid body must have none, not round-off."""
+    strain = assembly.strain @ basis
+    sizes = times(abs(assembly.strain) @ abs(basis), scale)
+    rows = np.repeat(np.arange(strain.shape[0]), np.diff(strain.indptr))
+    strain.data[abs(strain.data) * scale[strain.indices] < 1e-14 * sizes[rows]] = 0.0
+    strain.eliminate_zeros()
+    return strain
+
+
+def _report_idle(system: System, log: Log) -> None:
+    model, dofs = system.model, system.assembly.dofs
+    moved = np.zeros(len(model.nodes.ids), bool)
+    for matrix in (system.basis, system.mapping.fixed[:, system.supports]):
+        moved[dofs.nodes[np.diff(matrix.indptr) > 0]] = True
+    dropped = np.flatnonzero(
+        ~moved
+        & ~model.constraints.held[:, model.directions].all(axis=1)
+        & ~system.at_nodes(system.loose[:, None]).any(axis=(1, 2))
+    )
+    if len(dropped):
+        names = f"node{'s' * (len(dropped) > 1)} {listed(model.nodes.ids[dropped])}"
+        text = f"nothing with mass or stiffness is attached to {names}: left out of the analysis"
+        log.warn(text, model.nodes.places[dropped[0]])
+    if system.loose.any():
+        names, place = dofs.moving_nodes(system.loose[:, None])
+        log.warn(f"a mechanism without mass moves {names}; it is held still, so support it or give it mass", place)
+    for _, plates in system.assembly.plates:
+        corners = model.plates.corners[plates.plates]
+        for axis in (0, 1):
+            along = np.hstack([np.repeat(plates.axes[:, axis], 4, axis=0), np.zeros((corners.size, 3))])
+            sliding = times(abs(dofs.projection(corners.ravel(), along) @ system.basis), system.pencil.scale) > 1e-5
+            if sliding.any():
+                nodes = listed(np.unique(model.nodes.ids[corners.ravel()[sliding]]))
+                text = f"plates have no stiffness or mass in their own plane, but nodes {nodes} can move in it"
+                log.warn(
+                    text + "; hold those directions, or do not trust that motion", model.plates.places[plates.plates[0]]
+                )
+                return
+
+
+def build_system(model: Model, log: Log, extra: Array | None = None) -> System:
+    """`extra` gives the polynomial degrees to add inside each line element."""
+    assembly = assemble(model, extra)
+    mapping = constrain(assembly, log)
+    dofs, basis, masters = assembly.dofs, mapping.free, mapping.free_masters
+    scale = dofs.scale[masters]
+    strain = _without_cancellation(assembly, basis, scale) if mapping.entangled.any() else assembly.strain @ basis
+    pencil = Pencil(strain, assembly.signs, _congruent(assembly.mass, basis), scale)
+    if not (np.isfinite(pencil.magnitude).all() and np.isfinite(pencil.mass.data).all()):
+        raise SolveError("stiffness or mass overflows; check the units and the exponents")
+    slots = np.where(masters < dofs.nodal, np.take(model.directions, masters % dofs.width), -1)
+    active = active_unknowns(pencil, dofs.nodes[masters], slots, ~_surely_massive(assembly)[masters])
+    unused, loose = times(basis, active.unused), times(basis, active.loose)
+    if len(active.kept) < pencil.size:
+        basis, masters = basis @ active.basis, masters[active.kept]
+        pencil = Pencil(strain @ active.basis, pencil.signs, _congruent(pencil.mass, active.basis), scale[active.kept])
+    system = System(model, assembly, mapping, basis, masters, pencil, unused, loose)
+    _report_idle(system, log)
+    return system

@@ -1,0 +1,1 @@
+"""Text to model: decoding, grammar, expressions and one reader for each family of cards."""

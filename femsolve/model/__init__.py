@@ -1,0 +1,1 @@
+"""The structure and the analyses asked for, as frozen records of arrays."""

@@ -1,0 +1,90 @@
+"""Faults and likely slips that show only in the model as a whole."""
+
+import numpy as np
+
+from femsolve.arrays import Array
+from femsolve.diagnostics import Log, listed
+from femsolve.model.geometry import first_at_same_point, lowest_connected
+from femsolve.model.structure import GROUND, SAME_POINT, Members, Model, Nodes
+
+
+def check_geometry(nodes: Nodes, rows: Members, log: Log) -> None:
+    line = nodes.xyz[rows.ends[:, 1]] - nodes.xyz[rows.ends[:, 0]]
+    length = np.linalg.norm(line, axis=1)
+    short = length <= 1e-14 * max(nodes.size, abs(nodes.xyz).max())
+    for k in np.flatnonzero(short):
+        i, j = nodes.ids[rows.ends[k]]
+        log.error(
+            f"element {rows.ids[k]} has zero length: nodes {i} and {j} coincide; move one, or tie them", rows.places[k]
+        )
+    given = np.flatnonzero(rows.up.any(axis=1) & ~short)
+    across = np.linalg.norm(np.cross(line[given], rows.up[given]), axis=1)
+    for k in given[across <= 1e-6 * length[given] * np.linalg.norm(rows.up[given], axis=1)]:
+        log.error(f"up= points along element {rows.ids[k]}; give a direction across it", rows.places[k])
+
+
+def _joints(model: Model) -> Array:
+    """Pairs of nodes that a spring, a damper or a constraint joins."""
+    rules = model.constraints
+    in_equations = [(equation.terms[0][0], term[0]) for equation in rules.equations for term in equation.terms[1:]]
+    links = model.links.ends[model.links.ends[:, 1] != GROUND]
+    return np.vstack([links, rules.ties[:, :2], rules.rigid[:, :2], np.reshape(in_equations, (-1, 2))]).astype(int)
+
+
+def _warn_of_coincidence(model: Model, joints: Array, used: Array, log: Log) -> None:
+    ids, count = model.nodes.ids, len(model.nodes.ids)
+    first = first_at_same_point(model.nodes.xyz, SAME_POINT * model.size)
+    twins = np.flatnonzero((first != np.arange(count)) & used & used[first])
+    if not len(twins):
+        return
+    short = model.members.ends[first[model.members.ends[:, 0]] == first[model.members.ends[:, 1]]]
+    joined = lowest_connected(count, np.vstack([joints, short]))
+    held = np.asarray(model.constraints.held[:, model.directions].all(axis=1))
+    twins = twins[(joined[twins] != joined[first[twins]]) & ~(held[twins] & held[first[twins]])]
+    if len(twins):
+        pairs = listed((f"{ids[first[k]]} and {ids[k]}" for k in twins[:50]), 4)
+        text = f"nodes {pairs} coincide but are not joined; if they are one point, use one node or tie them"
+        log.warn(text, model.nodes.places[twins[0]])
+
+
+def _warn_of_loose_pieces(model: Model, joints: Array, used: Array, log: Log) -> None:
+    corners = model.plates.corners
+    pairs = np.vstack([joints, model.members.ends, corners[:, :2], corners[:, 1:3], corners[:, 2:]])
+    piece = lowest_connected(len(used), pairs)
+    sizes = np.bincount(piece[used], minlength=len(used))
+    anchored = np.zeros(len(used), bool)
+    anchored[piece[(model.constraints.held & ~model.constraints.held_everywhere).any(axis=1)]] = True
+    anchored[piece[model.links.ends[model.links.ends[:, 1] == GROUND, 0]]] = True
+    anchored[piece[[equation.terms[0][0] for equation in model.constraints.equations]]] = True
+    if not anchored[sizes > 0].any():
+        anchored[np.argmax(sizes)] = True  # a structure may be free as a whole
+    for loose in np.flatnonzero((sizes > 0) & ~anchored)[:5]:
+        nodes = listed(model.nodes.ids[piece == loose])
+        text = f"the piece with nodes {nodes} is attached to nothing; join or support it, unless it is meant to float"
+        log.warn(text, model.nodes.places[loose])
+
+
+def _warn_of_sections(model: Model, log: Log) -> None:
+    members = model.members
+    beams = np.flatnonzero(np.isin(members.style, [k for k, style in enumerate(model.styles) if style.kind == "BEAMS"]))
+    axial, bending = model.mean("EA", beams), model.mean("EIz", beams)
+    # sqrt(EI/EA) is the radius of gyration, and no section is larger than the whole structure.
+    swapped = beams[(bending > axial * model.size**2) & (axial > 0) & (bending > 4 * axial)]
+    if len(swapped) and not model.constraints.held_everywhere.any():
+        text = f"element {members.ids[swapped[0]]} has a radius of gyration sqrt(EI/EA) larger than the whole model"
+        log.warn(text + "; check that EA and EI are not swapped", members.places[swapped[0]])
+    if model.space:
+        unequal = ~np.isclose(model.mean("EIy", beams), bending, rtol=1e-9, atol=0)
+        if len(unset := beams[unequal & ~members.up[beams].any(axis=1)]):
+            text = f"element {members.ids[unset[0]]} is stiffer one way than the other and has no up=, so its local y"
+            log.warn(text + " points toward global y (-x if it runs along y); add up=", members.places[unset[0]])
+
+
+def warn_of_slips(model: Model, log: Log) -> None:
+    joints = _joints(model)
+    used = np.zeros(len(model.nodes.ids), bool)
+    for nodes in (model.members.ends, model.plates.corners, model.masses.nodes, model.links.ends[:, 0], joints):
+        used[nodes] = True
+    _warn_of_coincidence(model, joints, used, log)
+    _warn_of_loose_pieces(model, joints, used, log)
+    _warn_of_sections(model, log)

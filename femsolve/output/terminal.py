@@ -1,0 +1,119 @@
+"""The summary that a person reads."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from femsolve.analyses.frf import FrfResult
+from femsolve.analyses.modes import ModesResult
+from femsolve.analyses.response import Response
+from femsolve.analyses.static import StaticResult
+from femsolve.diagnostics import counted, printable, shortened
+from femsolve.pipeline import Result, Results
+
+_MOST_ROWS = 30
+
+
+def figure(value: float, form: str) -> str:
+    return "-" if math.isnan(value) else format(value + 0.0, form)
+
+
+def mode_rows(result: ModesResult) -> list[list[str]]:
+    """A header and a row for each mode."""
+    axes = "xyz"[: result.mass_share.shape[1]]
+    rows = [["mode", "frequency Hz", "damping %", *(f"mass {axis} %" for axis in axes), "mesh error"]]
+    for k, frequency in enumerate(result.frequency_hz):
+        shares = [figure(100 * share, ".1f") for share in result.mass_share[k]]
+        damping, error = figure(100 * result.damping_ratio[k], ".3f"), figure(result.mesh_error[k], ".1e")
+        rows.append([str(k + 1), figure(frequency, "#.9g" if frequency else "g"), damping, *shares, error])
+    return rows
+
+
+def _table(rows: Sequence[Sequence[str]], left: bool = False) -> Iterator[str]:
+    shown = rows[: _MOST_ROWS + 1]
+    widths = [max(map(len, column)) for column in zip(*shown, strict=True)]
+    for row in shown:
+        first = row[0].ljust(widths[0]) if left else row[0].rjust(widths[0])
+        yield "  " + "  ".join([first, *(cell.rjust(width) for cell, width in zip(row[1:], widths[1:], strict=True))])
+    if len(rows) > len(shown):
+        yield f"  ... and {len(rows) - len(shown):,} more in the file"
+
+
+def _heading(kind: str, result: Result | Response, detail: str) -> Iterator[str]:
+    yield ""
+    yield f"{kind}{' ' + result.name if result.name else ''}: {detail}"
+    if refined := result.refined:
+        reached = "reached" if refined.reached <= refined.tol else "NOT reached"
+        yield f"  tol {refined.tol:g} {reached}, with {refined.free_dofs:,} free DOFs"
+
+
+def _modes(result: ModesResult) -> Iterator[str]:
+    proof = "all eigenvalues were found" if result.method == "dense" else "confirmed by a Sturm count"
+    yield from _heading("Modes", result, f"none missed ({proof})" if result.complete else "NOT confirmed complete")
+    yield from _table(mode_rows(result))
+    if result.mass_on_supports.max() >= 5e-4:
+        shares = ", ".join(
+            f"{share:.3g} in {axis}" for axis, share in zip("xyz", result.mass_on_supports, strict=False)
+        )
+        yield f"  Share of the mass that sits on the supports, in no mode: {shares}"
+    if result.damped:
+        yield from _heading("Damped modes", result, counted(len(result.damped.roots), "root"))
+        parts = zip(result.damped.frequency_hz, result.damped.damping_ratio, result.damped.roots.real, strict=True)
+        rows = [
+            [str(k), figure(f, ".7g"), figure(100 * z, ".3f"), figure(r, ".6g")] for k, (f, z, r) in enumerate(parts, 1)
+        ]
+        yield from _table([["mode", "frequency Hz", "damping %", "real part"], *rows])
+
+
+def _static(result: StaticResult) -> Iterator[str]:
+    yield from _heading(
+        "Static", result, f"the largest deflection is {result.largest.value:.7g}, at {result.largest.where}"
+    )
+    keys, values = list(result.reactions), np.array(list(result.reactions.values()))
+    axes = [name for name in result.directions if len(name) == 1]
+    sums = np.array([values[[key[1] == axis for key in keys]].sum() if keys else 0.0 for axis in axes])
+    sums[abs(sums) < 1e-10 * abs(values).max(initial=0.0)] = 0.0
+    yield "  The reactions sum to " + ", ".join(
+        f"{total:.7g} in {axis}" for axis, total in zip(axes, sums, strict=True)
+    )
+    if result.outputs:
+        yield from _table(
+            [["output", "value"], *([label, figure(value, ".7g")] for label, value in result.outputs.items())], True
+        )
+
+
+def _response(result: Response) -> Iterator[str]:
+    kind, points, unit = ("FRF", "line", "Hz") if isinstance(result, FrfResult) else ("Transient", "point", "s")
+    span = f"{counted(len(result.axis), points)} from {result.axis[0]:g} to {result.axis[-1]:g} {unit}"
+    yield from _heading(kind, result, f"{span}; {result.method}")
+    rows = [[label, figure(peak.value, ".6g"), figure(peak.at, ".6g")] for label, peak in result.peaks.items()]
+    for k in np.flatnonzero(np.isinf(result.values).any(axis=0)):
+        rows[k][0] += " (unbounded lines aside)"
+    yield from _table([["output", "peak", f"at {unit}"], *rows], True)
+
+
+def model_lines(results: Results) -> Iterator[str]:
+    model, system, rule = results.deck.model, results.system, results.deck.mesh_rule
+    counts = f"{counted(len(model.nodes.ids), 'node')}, {counted(model.element_count, 'element')}"
+    dofs = f"{system.pencil.size:,} free and {len(system.supports):,} fixed DOFs"
+    yield f"{counts}, {dofs}; total mass {results.total_mass:.7g}"
+    if math.isfinite(results.mesh_good_to_hz):
+        asked = f" ({rule.fmax:g} Hz was asked for)" if rule else ""
+        yield f"The mesh is good up to {float(f'{results.mesh_good_to_hz:.4g}'):g} Hz{asked}"
+    if results.alpha or results.beta:
+        scope = "the whole structure" if model.damping.on == "all" else "the elements, not lumped masses or springs"
+        yield f"Rayleigh damping: alpha = {results.alpha:.9g}, beta = {results.beta:.9g}, on {scope}"
+
+
+def summary_lines(results: Results) -> Iterator[str]:
+    title = results.deck.model.title
+    yield printable(results.deck.name + (f": {shortened(title, 200)}" if title else ""))
+    yield from ("  " + line for line in model_lines(results))
+    for result in results.analyses:
+        if isinstance(result, ModesResult):
+            yield from _modes(result)
+        elif isinstance(result, StaticResult):
+            yield from _static(result)
+        else:
+            yield from _response(result)

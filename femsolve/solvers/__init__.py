@@ -1,0 +1,1 @@
+"""Numerical methods on matrices alone: nothing here knows of nodes or decks."""

@@ -1,0 +1,233 @@
+"""The lowest modes of a pencil, with proof that none was missed."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from femsolve.arrays import EPS, Array, column_dots, ratio, times
+from femsolve.solvers.dense import all_modes, diagonalise, orthonormal
+from femsolve.solvers.factor import Factor, Singular
+from femsolve.solvers.inertia import count_below
+from femsolve.solvers.lanczos import lanczos
+from femsolve.solvers.linear import SOUND_PIVOT, Solver
+from femsolve.solvers.pencil import Buckled, Inaccurate, Pencil, Shapes
+
+DENSE_SIZE = 200
+LARGEST_DENSE = 4_000
+REPEATED = 1e-9  # eigenvalues this close are one repeated root
+_GAP = 1e-5  # the least relative gap in which a Sturm count is taken
+_MOST_SURPLUS = 1_500  # modes found beyond those asked for, in search of a gap
+_MOST_VALUES = 400_000_000  # in the mode shapes
+
+
+class Modes(NamedTuple):
+    values: Array  # omega squared, ascending; exactly 0 for rigid-body and mechanism modes
+    vectors: Array  # unit modal mass
+    strains: Array | None  # where S times the vectors would be too inaccurate
+    complete: bool  # the first `whole` are shown to be the lowest, with none missed
+    whole: int  # any beyond these were found on the way
+    method: str
+
+    def shapes(self, pencil: Pencil) -> Shapes:
+        return pencil.shapes(self.vectors) if self.strains is None else Shapes(self.vectors, self.strains)
+
+    def first(self, count: int) -> "Modes":
+        strains = None if self.strains is None else self.strains[:, :count]
+        return self._replace(
+            values=self.values[:count], vectors=self.vectors[:, :count], strains=strains, whole=min(count, self.whole)
+        )
+
+
+def root_ends(values: Array, closeness: float = REPEATED) -> Array:
+    """The position after the last member of each distinct root."""
+    return np.flatnonzero(np.append(np.diff(values) > closeness * values[1:], True)[: len(values)]) + 1
+
+
+def _dense(pencil: Pencil) -> Modes:
+    values, shapes, _ = all_modes(pencil)
+    return Modes(values, *shapes, True, len(values), "dense")
+
+
+class _Unsound(Exception):
+    """The assembled matrix has lost too many digits for this model."""
+
+
+class _Search:
+    """Shift-invert Lanczos that goes back for what the Sturm count says is missing."""
+
+    def __init__(self, pencil: Pencil, count: int, solve: Callable[[Array], Array], shift: float) -> None:
+        self.pencil, self.count, self.solve, self.shift = pencil, count, solve, shift
+        self.values, self.vectors = np.empty(0), np.empty((pencil.size, 0))
+        self.exhausted = False
+
+    def extend(self, wanted: int, width: int) -> None:
+        found = lanczos(self.solve, self.pencil.mass, self.vectors, wanted, width, len(self.values))
+        if not found.converged:
+            raise Inaccurate("the eigenvalue iteration did not converge")
+        self.exhausted = found.exhausted
+        values = np.concatenate([self.values, 1 / found.values - self.shift])
+        if len(self.values):
+            order = np.argsort(values, kind="stable")
+            self.values, self.vectors = values[order], np.hstack([self.vectors, found.vectors])[:, order]
+        else:
+            self.values, self.vectors = values, found.vectors
+
+    def gap(self) -> int | None:
+        """How many modes lie below the first clear gap at or past the count."""
+        ends = root_ends(self.values + self.shift, _GAP)
+        ends = ends[(ends >= self.count) & (ends < len(self.values))]
+        return int(ends[0]) if len(ends) else len(self.values) if self.exhausted else None
+
+    def sturm(self, end: int) -> int | None:
+        low = self.values[end - 1]
+        high = min(self.values[end : end + 1].min(initial=np.inf), low + (low + self.shift))
+        reach = np.maximum(self.vectors.max(axis=1), -self.vectors.min(axis=1)) ** 2
+        return count_below(self.pencil, low + (high - low) / 8, reach, (high - low) / 2)
+
+    def run(self, check: Callable[["_Search"], bool]) -> bool:
+        """Search until the count is confirmed. `check` sees each stage, and may settle the matter itself."""
+        wanted = self.count + 1
+        width = int(np.clip(wanted // 16, 2, 12))
+        while len(self.values) + wanted <= self.count + _MOST_SURPLUS:
+            before = self.gap()
+            bound = self.values[before - 1] * (1 + _GAP) + _GAP * self.shift if before else np.inf
+            below = (self.values <= bound).sum()
+            self.extend(wanted, width)
+            if not len(self.values) or check(self):
+                return True
+            if (end := self.gap()) is None:
+                wanted = max(4, len(self.values) - self.count)
+            elif (counted := self.sturm(end)) is None or counted <= end:
+                return counted == end
+            elif before and (self.values <= bound).sum() == below and end <= before:
+                return False  # the count asks for more, but a fresh start finds none
+            else:
+                wanted = min(counted - end + 1, max(8, len(self.values)))
+            width = min(wanted, 32)
+        return False
+
+
+def _residual(pencil: Pencil, solve: Callable[[Array], Array], values: Array, vectors: Array) -> float:
+    """The error of A^-1 M v = v / value, for all the vectors at once through a random combination."""
+    signs = np.random.default_rng(1).choice([-1.0, 1.0], (len(values), 1))
+    error = solve(times(pencil.mass, vectors @ (signs * values[:, None]))) - vectors @ signs
+    return float(np.sqrt(abs(column_dots(error, times(pencil.mass, error))[0])))
+
+
+def definite_factor(pencil: Pencil) -> Factor | None:
+    """The factors of K, if they show it to be clearly positive definite."""
+    with suppress(Singular):
+        factor = Factor(pencil.stiffness, pencil.blocks)
+        if (factor.pivots() > SOUND_PIVOT * pencil.magnitude).all():
+            return factor
+    return None
+
+
+def _ordinary(pencil: Pencil, count: int, factor: Factor) -> Modes:
+    """For a supported, well-conditioned model: the assembled matrix, and frequencies from the strain energy."""
+    quotients = [np.empty(0)]
+
+    def check(search: _Search) -> bool:
+        vectors = search.vectors
+        chunks = (pencil.shapes(np.ascontiguousarray(vectors[:, k : k + 8])) for k in range(0, vectors.shape[1], 8))
+        quotients[0] = np.concatenate([pencil.energies(chunk.e) for chunk in chunks])
+        # The two differ by the first-order effect of round-off in K, and the quotient errs by its square.
+        if (
+            not np.allclose(quotients[0], search.values, rtol=2e-7, atol=0)
+            or search.values[-1] > 1e7 * search.values[0]
+        ):
+            raise _Unsound
+        if EPS * pencil.magnitude @ vectors[:, 0] ** 2 > 1e-5 * search.values[0]:
+            raise _Unsound
+        if _residual(pencil, factor.solve, search.values, vectors) > 1e-6 or search.exhausted:
+            raise _Unsound
+        return False
+
+    search = _Search(pencil, count, factor.solve, 0.0)
+    complete = search.run(check)
+    values, vectors = quotients[0], search.vectors
+    if not len(values):
+        raise _Unsound
+    if (np.diff(values) < 0).any():
+        order = np.argsort(values, kind="stable")
+        values, vectors = values[order], vectors[:, order]
+    return Modes(values, vectors, None, complete, search.gap() or count, "sparse")
+
+
+def _shifted(pencil: Pencil, count: int) -> tuple[Solver, float]:
+    """A solver for K + shift M, with the shift well below the highest mode wanted but not lost against it."""
+    masses = pencil.mass.diagonal()
+    ratios = ratio(pencil.magnitude, masses)
+    shift = 1e-8 * float(np.median(ratios[ratios > 0])) if (ratios > 0).any() else 1.0
+    seen = 0
+    for _ in range(12):
+        solver = Solver(pencil, 1.0, shift * pencil.mass)
+        glance = lanczos(solver.rough, pencil.mass, np.empty((pencil.size, 0)), count + 8, 4, 0, glance=True)
+        values = 1 / glance.values - shift
+        if len(values) < min(count, (masses > 0).sum()) and len(values) > seen:
+            seen, shift = len(values), 1e8 * max(values[-1], shift)  # far stiffer modes may be out of sight
+            continue
+        elastic = values[min(count, len(values) - 1) :]
+        elastic = elastic[elastic > 1e-9 * shift]
+        if not len(elastic) or 1e-4 * elastic[0] <= shift <= elastic[0]:
+            break
+        shift = 1e-2 * elastic[0]
+    return solver, shift
+
+
+def _careful(pencil: Pencil, count: int) -> Modes:
+    """For free, ill-conditioned or compressed models: a shift, accurate solves, and strains from the solver."""
+    solver, shift = _shifted(pencil, count)
+
+    def polished(search: _Search) -> tuple[Array, Shapes]:
+        shapes = solver.solve(times(pencil.mass, search.vectors * (search.values + shift)))
+        error = shapes.u - search.vectors
+        if not abs(column_dots(error, times(pencil.mass, error))).max(initial=0.0) < 1e-12:
+            raise Inaccurate("the modes fail the check of their residuals")
+        return diagonalise(pencil, orthonormal(pencil, shapes), False)
+
+    def all_zero(search: _Search) -> bool:
+        """With more zeros than modes asked for, the lowest are known without finding every one."""
+        if pencil.compressed and count_below(pencil, -shift, (search.vectors**2).max(axis=1), shift / 2):
+            raise Buckled
+        zeros = (search.values < _GAP * shift).sum()
+        return bool(zeros > count + 50 and not pencil.compressed and polished(search)[0][count] == 0)
+
+    search = _Search(pencil, count, lambda load: solver.solve(load).u, shift)
+    complete = search.run(all_zero)
+    values, shapes = polished(search)
+    return Modes(values, *shapes, complete, search.gap() or len(values), "sparse")
+
+
+def lowest_modes(pencil: Pencil, count: int) -> Modes:
+    """At least the `count` lowest modes, or all if there are fewer. The last root comes whole."""
+    size = pencil.size
+    if size <= DENSE_SIZE or (5 * count > size and size <= LARGEST_DENSE):
+        return _dense(pencil)
+    if size * count > _MOST_VALUES:
+        raise Inaccurate(f"{count:,} modes of {size:,} unknowns are more than can be held; ask for fewer")
+    if factor := definite_factor(pencil):
+        with suppress(_Unsound, Inaccurate):
+            return _ordinary(pencil, count, factor)
+    del factor
+    try:
+        modes = _careful(pencil, count)
+        if modes.complete or size > LARGEST_DENSE:
+            return modes
+    except (Inaccurate, Singular, np.linalg.LinAlgError) as error:
+        if size > LARGEST_DENSE:
+            raise Inaccurate(str(error) or "the equations are singular") from None
+    return _dense(pencil)
+
+
+def modes_below(pencil: Pencil, value: float) -> Modes:
+    """At least all modes up to an eigenvalue, and one beyond it if there is one."""
+    count = 6
+    while True:
+        modes = lowest_modes(pencil, count)
+        if modes.method == "dense" or len(modes.values) < count or modes.values[modes.whole - 1] > value:
+            return modes
+        counted = count_below(pencil, value, (modes.vectors**2).max(axis=1), value / 10) if value else None
+        count = max(counted, modes.whole) + 1 if counted else 3 * len(modes.values)
