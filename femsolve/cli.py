@@ -15,7 +15,7 @@ from femsolve import __version__, limits, progress
 from femsolve.diagnostics import DeckError, FemsolveError, counted, listed, nearest, printable
 
 if TYPE_CHECKING:
-    from femsolve.deck.overrides import Overrides
+    from femsolve.model.requests import Overrides
 
 _EXAMPLES = """\b
 Examples:
@@ -107,7 +107,7 @@ def _settings(settings: Sequence[str]) -> dict[str, str]:
 
 
 def _overrides(settings: Sequence[str], **flags: Any) -> "Overrides":
-    from femsolve.deck.overrides import Overrides
+    from femsolve.model.requests import Overrides
 
     return Overrides(_settings(settings), **flags)
 

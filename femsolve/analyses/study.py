@@ -90,8 +90,8 @@ class Study:
         if cut:
             start, end = max([0, *ends[ends < found]]) + 1, ends[ends > found][0]
             more = " or more" if end == len(modes.values) and modes.method != "dense" and not modes.values[-1] else ""
-            text = f"mode {found} cuts through a repeated root, modes {start} to {end}{more}; ask for {end} to have it whole"
-            self.log.warn(text, place)
+            text = f"a count of {found} cuts through a repeated root, modes {start} to {end}{more}"
+            self.log.warn(text + f"; ask for {end} to have it whole", place)
         return cut
 
     def converged(
@@ -131,8 +131,8 @@ class Study:
                 )
             if mode and not modes.values[mode - 1] and (value or rows is self.model.damping.fit):
                 first = int((modes.values == 0).sum()) + 1
-                text = f"mode {mode} has zero frequency and cannot have a damping ratio; the elastic modes start at {first}"
-                raise DeckError(text, place)
+                text = f"mode {mode} is a rigid-body or mechanism mode and cannot have a damping ratio"
+                raise DeckError(text + f"; the elastic modes start at {first}", place)
 
     def _fit(self, modes: Modes) -> tuple[float, float]:
         rule = self.model.damping

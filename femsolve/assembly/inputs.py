@@ -72,7 +72,7 @@ class PlantBuilder:
         check_dampers(system)
         self.system, self.damping = system, damping
         self.rows: Rows = output_rows(system, damping, outputs)
-        self.count = 0
+        self.count: int = 0
         self._forces: list[Sparse] = []
         self._direct: list[Array] = []
         self._elastic: list[Array] = []
@@ -82,8 +82,8 @@ class PlantBuilder:
         self._forces.append(csr_array(forces))
         self._direct.append(direct)
         self._elastic.append(np.zeros_like(direct) if elastic is None else elastic)
-        self.count += direct.shape[1]
-        return self.count - int(direct.shape[1])
+        first, self.count = self.count, self.count + direct.shape[1]
+        return first
 
     def add_group(self, group: Group) -> int:
         """Loads take one input. A motion takes three: its displacement, velocity and acceleration."""

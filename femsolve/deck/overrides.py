@@ -2,24 +2,14 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import NamedTuple
 
 from femsolve.deck.fields import Row
 from femsolve.deck.outline import ANALYSIS_CARDS, Card
 from femsolve.deck.syntax import Block
 from femsolve.diagnostics import DeckError, Log
+from femsolve.model.requests import Overrides
 
 _OUTPUTS = ("displacement", "velocity", "acceleration", "reaction", "internal")
-
-
-class Overrides(NamedTuple):
-    parameters: Mapping[str, float | str] = {}
-    modes: int | None = None
-    fmax: float | None = None
-    forces: tuple[str, ...] = ()
-    responses: tuple[str, ...] = ()
-    band: str | None = None
-    tol: float | None = None
 
 
 def _place(log: Log, flag: str) -> int:

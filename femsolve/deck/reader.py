@@ -14,7 +14,7 @@ from femsolve.deck.materials import read_materials
 from femsolve.deck.members import read_members
 from femsolve.deck.nodes import read_nodes
 from femsolve.deck.outline import ANALYSIS_CARDS, MEMBER_CARDS_OF_OLD, Card, Files, Outline
-from femsolve.deck.overrides import Overrides, apply_overrides
+from femsolve.deck.overrides import apply_overrides
 from femsolve.deck.parameters import read_parameters
 from femsolve.deck.plates import read_plates
 from femsolve.deck.properties import PropertyBook
@@ -23,7 +23,7 @@ from femsolve.deck.signals import read_signals
 from femsolve.deck.values import Scope
 from femsolve.diagnostics import DeckError, Log
 from femsolve.elements import KINDS
-from femsolve.model.requests import Deck
+from femsolve.model.requests import Deck, Overrides
 from femsolve.model.structure import Model
 from femsolve.model.subdivision import divide_members, divide_plates
 from femsolve.model.validation import check_geometry, warn_of_slips
@@ -105,4 +105,4 @@ def read_deck(
         warn_of_slips(model, log)
     parameters = {name: value for name, value in scope.parameters.items() if isinstance(value, float)}
     digest = hashlib.sha256(files.read[str(path)]).hexdigest()
-    return Deck(str(path), model, requests, mesh_rule, expectations, parameters, files.read, digest, log)
+    return Deck(str(path), model, requests, mesh_rule, expectations, parameters, files.read, digest, overrides, log)

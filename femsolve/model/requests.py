@@ -1,5 +1,6 @@
 """The analyses that a deck asks for, and the loads and outputs that they share."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -170,7 +171,19 @@ class Expectation(NamedTuple):
     place: int
 
 
-@dataclass(frozen=True, eq=False)
+class Overrides(NamedTuple):
+    """What the caller sets over the deck: the command line's flags."""
+
+    parameters: Mapping[str, float | str] = {}
+    modes: int | None = None
+    fmax: float | None = None
+    forces: tuple[str, ...] = ()
+    responses: tuple[str, ...] = ()
+    band: str | None = None
+    tol: float | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Deck:
     """A deck that has been read and checked."""
 
@@ -182,4 +195,5 @@ class Deck:
     parameters: dict[str, float]
     files: dict[str, bytes]  # all that was read: the deck, its included files and its signals
     sha256: str
+    overrides: Overrides
     log: Log

@@ -57,8 +57,10 @@ def _lever(name: str, size: float) -> float:
 def _allowed(name: str, a: _Table, rtol: float, size: float) -> Array | float:
     if name in _POINTWISE:
         return np.asarray(rtol * abs(a[name]))
-    if name.startswith(("mass_share", "mesh_error")):
+    if name.startswith("mass_share"):
         return rtol
+    if name == "mesh_error":  # an estimate, good to its first digits
+        return np.asarray(rtol + 0.01 * a[name])
     if name in ("damping_ratio", "real", "imag"):
         whole = np.hypot(a["real"], a["imag"]) if name != "damping_ratio" else 1.0
         return np.asarray(rtol * abs(a[name]) + _NOISE * whole)
@@ -96,7 +98,7 @@ def _shape_faults(a: _Table, b: _Table, roots: Array, cut: bool, rtol: float, si
                 u, _, v = np.linalg.svd(left.T @ right)
                 turn = u @ v
             error = abs(left @ turn - right).max() / (_peak(left, right) or 1.0)
-        if error > rtol and _peak(left, right) > 1e3 * _NOISE * _peak(first):
+        if error > max(rtol, _NOISE) and _peak(left, right) > 1e3 * _NOISE * _peak(first):
             yield f"the shape of mode {listed(modes + 1)} differs by {error:.1e}"
 
 

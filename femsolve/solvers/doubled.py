@@ -129,7 +129,11 @@ def eliminate_stiff(
         if weight.sum() < budget:
             half = sparse(np.where(off, value[0], value[0] / 2), row, column, (size, size))
             return negatives, half + half.T
-        chosen = _independent(weight >= budget / size / 2, row[off], column[off], rng)
+        # Their neighbours are fair game too: left standing, they would all end up coupled to each other.
+        stiff = weight >= budget / size / 2
+        wanted = stiff.copy()
+        wanted[row[stiff[column]]] = wanted[column[stiff[row]]] = True
+        chosen = _independent(wanted, row[off], column[off], rng)
         if not pivots[0][chosen].all():
             return None
         negatives += int((pivots[0][chosen] < 0).sum())

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -164,16 +165,20 @@ def _shifted(pencil: Pencil, count: int) -> tuple[Solver, float]:
     seen = 0
     for _ in range(12):
         solver = Solver(pencil, 1.0, shift * pencil.mass)
-        glance = lanczos(solver.rough, pencil.mass, np.empty((pencil.size, 0)), count + 8, 4, 0, glance=True)
+        rough = partial(solver.displacements, accuracy=1e-7)
+        glance = lanczos(rough, pencil.mass, np.empty((pencil.size, 0)), count + 6, 2, 0, glance=True)
         values = 1 / glance.values - shift
-        if len(values) < min(count, (masses > 0).sum()) and len(values) > seen:
+        if not len(values) and masses.any():
+            raise Buckled  # only a negative stiffness gives a mass no positive flexibility
+        if seen < len(values) < min(count, (masses > 0).sum()):
             seen, shift = len(values), 1e8 * max(values[-1], shift)  # far stiffer modes may be out of sight
             continue
         elastic = values[min(count, len(values) - 1) :]
         elastic = elastic[elastic > 1e-9 * shift]
-        if not len(elastic) or 1e-4 * elastic[0] <= shift <= elastic[0]:
+        if not len(elastic) or (shift <= elastic[0] <= 1e4 * (values[0] + shift)):
             break
-        shift = 1e-2 * elastic[0]
+        # Under too large a shift the estimate is far too high, while too small a one is mended in a single step.
+        shift = elastic[0] * (1e-7 if elastic[0] < shift / 10 else 1e-2)
     return solver, shift
 
 
@@ -195,7 +200,7 @@ def _careful(pencil: Pencil, count: int) -> Modes:
         zeros = (search.values < _GAP * shift).sum()
         return bool(zeros > count + 50 and not pencil.compressed and polished(search)[0][count] == 0)
 
-    search = _Search(pencil, count, lambda load: solver.solve(load).u, shift)
+    search = _Search(pencil, count, partial(solver.displacements, accuracy=1e-12), shift)
     complete = search.run(all_zero)
     values, shapes = polished(search)
     return Modes(values, *shapes, complete, search.gap() or len(values), "sparse")

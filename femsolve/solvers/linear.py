@@ -43,7 +43,7 @@ class Solver:
         self._weights = weights * pencil.signs
         self._plain: Factor | None = None
         self._mixed: _Mixed | None = None
-        self.first_error = 1.0  # of the last solve with the assembled matrix, before refinement
+        self.first_error = 1.0  # of the last solve, before refinement
         self.smallest_pivot = 0.0
         self.definite = False
         matrix = pencil.stiffness * weights if np.isscalar(weights) else pencil.assembled(weights)
@@ -57,11 +57,17 @@ class Solver:
             self.definite = self._plain is not None and bool((pivots.real > 0).all())
 
     def unrefined(self, load: Array) -> Array:
-        return self._plain.solve(load) if self._plain else self.solve(load).u
+        if self._plain:
+            return self._plain.solve(load)
+        return self._fallback().solve(load, np.zeros((len(self._weights), load.shape[1]))).u
 
-    def rough(self, load: Array) -> Array:
-        """Displacements to about seven digits or better, at the least cost."""
-        return self._plain.solve(load) if self._plain and self.first_error < 1e-7 else self.solve(load).u
+    def displacements(self, load: Array, accuracy: float) -> Array:
+        """Skips the refinement if the last solve showed that it is not needed."""
+        return self.unrefined(load) if self.first_error < accuracy else self.solve(load).u
+
+    def _fallback(self) -> _Mixed:
+        self._mixed = self._mixed or _Mixed(self.pencil, self._weights, self._rest)
+        return self._mixed
 
     def solve(self, load: Array, offset: Array | None = None) -> Shapes:
         """`offset` is a strain that is there without displacement: e = S u + offset."""
@@ -70,13 +76,14 @@ class Solver:
         if self._plain and (found := self._refined(self._plain, load, offset)):
             return found
         self._plain = None
-        self._mixed = self._mixed or _Mixed(self.pencil, self._weights, self._rest)
-        found, change = self._mixed.solve(load, offset), 1.0
-        for _ in range(4):
-            # The misfit of the strains is left out: it is below the round-off of u wherever this system is needed.
-            step = self._mixed.solve(self._unbalance(found, load), np.zeros_like(offset))
+        found, change = self._fallback().solve(load, offset), 1.0
+        for turn in range(4):
+            misfit = found.e - times(self.pencil.strain, found.u) - offset
+            step = self._fallback().solve(self._unbalance(found, load), misfit)
             found = found.minus(step)
-            if (change := self._change(step.u, found.u)) < 1e-9:
+            change = self._change(step.u, found.u)
+            self.first_error = self.first_error if turn else change
+            if change < 1e-9:
                 break
         if not change < 1e-6:
             raise Inaccurate("the equations are too ill-conditioned to solve")

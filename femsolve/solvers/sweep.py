@@ -76,7 +76,11 @@ class _Sweep:
             u[step], e[step] = u[step] / size, e[step] / size
             if step + 1 < _STEPS:
                 forces = next_forces(dynamics, u[step][:, None], s)
-                shapes = pencil.shapes(solver.rough(forces)) if self.plant.statics.gentle else solver.solve(forces)
+                shapes = (
+                    pencil.shapes(solver.displacements(forces, 1e-7))
+                    if self.plant.statics.gentle
+                    else solver.solve(forces)
+                )
         space.add(Shapes(u.T, e.T))
 
     def _judge(self, new: Harmonic, old: Harmonic, lines: Array) -> tuple[Array, Array]:

@@ -1,0 +1,85 @@
+"""The Python interface. The package exports these names; everything else is internal."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from femsolve import pipeline
+from femsolve.analyses.study import Study
+from femsolve.arrays import Sparse
+from femsolve.deck.reader import read_deck
+from femsolve.model.requests import Deck, Overrides
+from femsolve.model.structure import DIRECTIONS
+from femsolve.pipeline import Results, explained
+
+Parameters = Mapping[str, float | str]
+
+
+def load(
+    path: str | os.PathLike[str],
+    parameters: Parameters | None = None,
+    *,
+    modes: int | None = None,
+    fmax: float | None = None,
+    tol: float | None = None,
+    forces: Sequence[str] = (),
+    responses: Sequence[str] = (),
+    band: str | None = None,
+    text: str | None = None,
+) -> Deck:
+    """Read and check a deck. The keywords are the flags of `femsolve run`; `text` stands in for the file's content."""
+    overrides = Overrides(dict(parameters or {}), modes, fmax, tuple(forces), tuple(responses), band, tol)
+    return read_deck(Path(path), overrides, text)
+
+
+def loads(
+    text: str,
+    parameters: Parameters | None = None,
+    *,
+    modes: int | None = None,
+    fmax: float | None = None,
+    tol: float | None = None,
+) -> Deck:
+    """Read and check a deck from a string. Files that it names are relative to the working folder."""
+    return load("deck.inp", parameters, modes=modes, fmax=fmax, tol=tol, text=text)
+
+
+def vary(deck: Deck, /, **parameters: float | str) -> Deck:
+    """The same deck with other values for some of its parameters. No file is read again."""
+    overrides = deck.overrides._replace(parameters={**deck.overrides.parameters, **parameters})
+    return read_deck(Path(deck.name), overrides, given=deck.files)
+
+
+def solve(deck: Deck) -> Results:
+    """Run the deck's analyses. Nothing is written or printed; warnings are in the result's `messages`."""
+    return pipeline.run(deck)
+
+
+class Matrices(NamedTuple):
+    """Sparse matrices over the free unknowns. Modal damping and a loss factor are not in C."""
+
+    M: Sparse
+    C: Sparse
+    K: Sparse
+    dofs: list[tuple[int, str]]  # node id and direction of each; "inner" for an element's own, beside that node
+    T: Sparse  # the nodes' motion from the unknowns: a row for each node and direction, in node order
+
+
+def matrices(deck: Deck) -> Matrices:
+    """The matrices of the mesh as written."""
+    study = Study(deck)
+    with explained(study.log):
+        system = study.system
+        dynamics = study.damping(system, None, (0.0, 0.0)).dynamics
+    pencil, dofs = system.pencil, system.assembly.dofs
+    damping = dynamics.alpha * pencil.mass + pencil.assembled(dynamics.beta + dynamics.beta_rest) + dynamics.rest
+    names = np.take([DIRECTIONS[k] for k in deck.model.directions], system.masters % dofs.width)
+    labels = zip(
+        deck.model.nodes.ids[dofs.nodes[system.masters]].tolist(),
+        np.where(system.masters < dofs.nodal, names, "inner").tolist(),
+        strict=True,
+    )
+    return Matrices(pencil.mass, damping, pencil.stiffness, list(labels), system.basis[: dofs.nodal])

@@ -1,0 +1,248 @@
+import tracemalloc
+
+import numpy as np
+import pytest
+import scipy.linalg
+from helpers import T_FRAME, beam, close, close_to_peak, oscillator, refusal, rod, said, solve
+from scipy.integrate import solve_ivp
+from textbook import building
+
+from femsolve.analyses import transient
+
+MOTION = "displacement 2 x|velocity 2 x|acceleration 2 x|"
+
+
+def integrated(c, force, t, breaks=(), start=(0.0, 0.0)):
+    """u'' + c u' + 100 u = force(t) by a Runge-Kutta method, restarted at each break."""
+    found, state = np.zeros((len(t), 2)), start
+    edges = [0.0, *breaks, t[-1]]
+    for low, high in zip(edges, edges[1:], strict=False):  # noqa: RUF007
+
+        def slope(time, y, low=low, high=high):
+            return [y[1], force(np.clip(time, low + 1e-14, high - 1e-14)) - c * y[1] - 100 * y[0]]
+
+        run = solve_ivp(slope, (low, high), state, "DOP853", rtol=1e-13, atol=1e-16, dense_output=True)
+        found[t >= low], state = run.sol(np.minimum(t[t >= low], high)).T, run.y[:, -1]
+    return found
+
+
+@pytest.mark.parametrize("c", [0, 0.4, 20, 29])
+@pytest.mark.parametrize("step", [0.001, 0.37])
+def test_a_step_on_one_mass_whatever_the_printing_step(c, step):
+    result = solve(
+        oscillator(c=c) + f"*TRANSIENT to=2 step={step}|force 2 x 3|initial 2 x 0.01 -0.2|{MOTION}reaction 1 x"
+    ).transient()
+    state = np.array([scipy.linalg.expm(np.array([[0, 1], [-100, -c]]) * t) @ [-0.02, -0.2] for t in result.time])
+    force = state @ [-100, -c]
+    for found, exact in zip(result.values.T, [state[:, 0] + 0.03, state[:, 1], force, force - 3], strict=True):
+        close_to_peak(found, exact, 1e-11)
+
+
+@pytest.mark.parametrize(
+    ("row", "force", "breaks"),
+    [
+        ("{sin(23*t)*exp(-t)}", lambda t: np.sin(23 * t) * np.exp(-t), ()),
+        ("{1e3*(t>0.1234)*(t<0.1236)}", lambda t: 1e3 * (0.1234 < t < 0.1236), (0.1234, 0.1236)),
+        ("2 signal=pulse", lambda t: 2 * np.interp(t, [0.05, 0.11, 0.47], [0, 1, 0.5], right=0), (0.05, 0.11, 0.47)),
+        ("{t} signal=pulse", lambda t: t * np.interp(t, [0.05, 0.11, 0.47], [0, 1, 0.5], right=0), (0.05, 0.11, 0.47)),
+    ],
+)
+def test_loads_between_the_printed_times(row, force, breaks):
+    text = oscillator(c=0.4) + "*SIGNAL name=pulse|0.05 0|0.11 1|0.47 0.5|0.47 0|*TRANSIENT to=2 step=0.25|"
+    result = solve(text + f"force 2 x {row}|{MOTION}").transient()
+    for found, exact in zip(result.values.T, integrated(0.4, force, result.time, breaks).T, strict=False):
+        close_to_peak(found, exact, 1e-10)
+
+
+@pytest.mark.parametrize("row", ["{1-cos(7*t)}", "{7*sin(7*t)} as=velocity", "{49*cos(7*t)} as=acceleration"])
+def test_support_motion_given_three_ways(row):
+    result = solve(
+        oscillator(c=2) + f"*TRANSIENT to=2 step=0.1|motion 1 x {row}|{MOTION}displacement 1 x|reaction 1 x"
+    ).transient()
+    exact = integrated(2, lambda t: 100 * (1 - np.cos(7 * t)) + 14 * np.sin(7 * t), result.time)
+    close_to_peak(result.values[:, :2], exact, 1e-10)
+    close_to_peak(result["displacement_1_x"], 1 - np.cos(7 * result.time), 1e-10)
+    close_to_peak(result["reaction_1_x"], result["acceleration_2_x"], 1e-12)
+
+
+def test_a_support_that_jumps_and_kinks():
+    text = oscillator(c=2) + f"*SIGNAL name=g|0 1|0.33 2|9 2|*TRANSIENT to=2 step=0.1|motion 1 x 1 signal=g|{MOTION}"
+    result = solve(text).transient()
+    exact = integrated(2, lambda t: 100 * min(1 + t / 0.33, 2) + 2 / 0.33 * (t < 0.33), result.time, [0.33], (0.0, 2.0))
+    close_to_peak(result.values[:, :2], exact, 1e-11)
+
+
+def test_a_free_mass():
+    text = (
+        "*NODES|1 0 0|2 1 0|*SUPPORTS|all y|*LUMPED|1 1|2 1|*SPRINGS|1 1 2 x 50 {}|"
+        "*TRANSIENT to=30 step=0.7|force 1 x 1|force 2 x 1|initial 1:2 x 1 2|"
+    )
+    for c in (0, 3):
+        result = solve(text.format(c) + MOTION).transient()
+        close(
+            result.values,
+            np.column_stack([1 + 2 * result.time + result.time**2 / 2, 2 + result.time, 1 + 0 * result.time]),
+            1e-11,
+        )
+
+
+def test_a_free_mass_dragged_by_a_damper():
+    text = (
+        "*NODES|1 0 0|2 1 0|*SUPPORTS|all y|*LUMPED|1 1|2 3|*SPRINGS|1 1 2 x 50|"
+        "*DAMPERS|1 1 0 x 2|*TRANSIENT to=9 step=0.7|force 2 x 3|"
+    )
+    result = solve(text + MOTION).transient()
+    state = np.array([[0, 0, 1, 0, 0], [0, 0, 0, 1, 0], [-50, 50, -2, 0, 0], [50 / 3, -50 / 3, 0, 0, 1], [0] * 5])
+    exact = np.array([scipy.linalg.expm(state * t)[:, 4] for t in result.time])
+    close_to_peak(result.values, np.column_stack([exact[:, 1], exact[:, 3], exact @ state[3]]), 1e-12)
+
+
+@pytest.mark.parametrize("c", [0, 4])
+def test_a_loaded_point_without_mass(c):
+    text = (
+        oscillator() + f"*NODES|3 2 0|*SPRINGS|2 2 3 x 50 {c}|*TRANSIENT to=2 step=0.1|force 3 x {{sin(3*t)}}|{MOTION}"
+    )
+    result = solve(text + MOTION.replace("2", "3")).transient()
+    t, lag = result.time[:, None], 50 / c if c else 0
+    s = 3j ** np.arange(3)
+    stretch = (s * np.exp(3j * t) / (50 + 3j * c)).imag - bool(c) * (1 / (50 + 3j * c)).imag * (-lag) ** np.arange(
+        3.0
+    ) * np.exp(-lag * t)
+    close_to_peak(result.values[:, 3:] - result.values[:, :3], stretch, 1e-7)
+    close_to_peak(result.values[:, :2], integrated(0, lambda t: np.sin(3 * t), result.time), 1e-10)
+
+
+def test_a_step_on_a_rod():
+    n = 300
+    result = solve(rod(divide=n) + "*TRANSIENT to=4 step=0.25|force 2 x 1|displacement 2 x").transient()
+    cosine = np.cos((np.arange(n) + 0.5) * np.pi / n)  # the modes of equal linear elements are sampled sines
+    w = n * np.sqrt(6 * (1 - cosine) / (2 + cosine))
+    close_to_peak(result.values[:, 0], (1 - np.cos(w * result.time[:, None])) @ (6 / (2 + cosine) / w**2), 1e-11)
+    # In the continuous rod the tip moves at constant speed until the wave is back. A mesh rounds the corners.
+    close_to_peak(result.values[:, 0], 2 - abs(result.time - 2), 1e-2)
+
+
+def moving_series(t, speed, x, terms=20_000):
+    k = np.pi * np.arange(1, terms + 1)
+    w, drive, t = k * k, k * speed, t[:, None]
+    amplitude = 2 * (np.sin(drive * t) - drive / w * np.sin(w * t)) / (w * w - drive**2)
+    return amplitude @ np.sin(k * x), (
+        2 * (np.sin(drive * t) - drive / w * np.sin(w * t)) / (w * w - drive**2) - 2 * np.sin(drive * t) / w**2
+    ) @ (k * k * np.sin(k * x))
+
+
+@pytest.mark.parametrize(("path", "rows"), [("1:2", "1 1 2 1|2 2 3 1"), ("2,1", "1 2 3 1|2 2 1 1")])
+def test_a_moving_force_on_a_pinned_beam(path, rows):
+    text = (
+        f"*NODES|1 0 0|2 0.5 0|3 1 0|*BEAMS divide=48|{rows}|*PROPERTIES|1 1 1 1|"
+        "*SUPPORTS|all x|1 y|3 y|*TRANSIENT to=0.6 step=0.01|"
+    )
+    result = solve(
+        text + f"moving y -1 path={path} speed=1.3|displacement 2 y|internal {path[0]} M at=0.41"
+    ).transient()
+    x = 0.205 if path == "1:2" else 0.295
+    deflection, dynamic_moment = moving_series(result.time, 1.3, 0.5)[0], moving_series(result.time, 1.3, x)[1]
+    at = 1.3 * result.time
+    close_to_peak(result.values[:, 0], -deflection, 2e-7)
+    close_to_peak(
+        result.values[:, 1] * (1 if path == "1:2" else -1),
+        np.minimum(at * (1 - x), x * (1 - at)) + dynamic_moment,
+        2e-3,
+    )
+
+
+def test_a_slow_train_draws_the_influence_lines():
+    text = (
+        beam("1:2 y", 3, section="m=0 EA=1 EI=1")
+        + "*TRANSIENT to=2 step=0.03|moving y -1 path=1 speed=0.2 accel=0.6 axles=0,0.3|"
+    )
+    result = solve(text + "reaction 2 y|internal 1 V at=0.45").transient()
+    at = (0.2 * result.time + 0.3 * result.time**2)[:, None] - [0, 0.3]
+    on = (at >= 0) & (at < 1)
+    close_to_peak(result.values, np.column_stack([(at * on).sum(axis=1), (((at > 0.45) - at) * on).sum(axis=1)]), 1e-11)
+
+
+@pytest.mark.parametrize("load", ["force 5 y", "motion 7 x", "distributed 2:4 y"])
+def test_a_harmonic_load_settles_on_the_frf(load):
+    outputs = "displacement 4 y|acceleration 6 x|reaction 1 y|internal 3 M at=0.4|"
+    text = T_FRAME + f"*DAMPING|1 0.05|2 0.05|*DAMPERS|1 5 0 y 80|*FRF from=25 to=25|{load} 1|{outputs}"
+    card = f"*TRANSIENT name={{}} step=0.004|{load} {{{{cos(50*pi*t)}}}}|{outputs}"
+    results = solve(text + card.format("long to=6") + card.format("once to=0.04 periodic=yes"))
+    steady = (results.frf().values * np.exp(50j * np.pi * results.transient("once").time[:, None])).real
+    for k in range(4):
+        close_to_peak(results.transient("once").values[:, k], steady[:, k], 1e-8)
+        close_to_peak(results.transient("long").values[-11:, k], steady[:, k], 1e-7)
+
+
+def test_no_periodic_state_at_an_undamped_resonance():
+    assert "no periodic" in refusal(
+        oscillator() + "*TRANSIENT to={pi/5} step=0.1 periodic=yes|force 2 x {sin(10*t)}|" + MOTION, 3
+    )
+
+
+@pytest.mark.parametrize("case", ["force", "motion", "initial", "moving"])
+def test_a_large_model_against_the_state_matrix(case, monkeypatch):
+    frame = building(6, 24)
+    frame.rayleigh_on_all(0.1, 2e-3)
+    frame.spring(175, 167, 30, 0, 3e5)
+    rows = {
+        "force": "force 175 x 1",
+        "motion": "motion 1:7 x 1 as=acceleration",
+        "initial": "initial 175 x 0 1",
+        "moving": "moving y 1 path=3,5,7 speed=9",
+    }
+    text = frame.text + f"*TRANSIENT to=3 step=0.05|{rows[case]}|displacement 170 x|velocity 100 y"
+    monkeypatch.setattr(transient, "WHOLE_SIZE_IF_NEEDED", 0)
+    result = solve(text).transient()
+    assert "basis" in result.method
+    if case == "moving":  # the route through all modes is held against the series above
+        monkeypatch.setattr(transient, "WHOLE_SIZE", 1000)
+        exact = solve(text).transient().values
+    else:
+        stiffness, damping, mass = frame.partitioned()
+        n, shift = len(mass), np.arange(len(frame.K)) % 3 == 0
+        steady = frame.unit(175, "x") if case == "force" else -(frame.M @ shift) * (case == "motion")
+        ramp = -(frame.C @ shift) * (case == "motion")
+        state = np.zeros((2 * n + 2, 2 * n + 2))
+        state[:n, n : 2 * n], state[-1, -2] = np.eye(n), 1
+        state[n : 2 * n] = np.linalg.solve(
+            mass, np.column_stack([-stiffness, -damping, steady[frame.free], ramp[frame.free]])
+        )
+        states = [np.concatenate([np.zeros(n), frame.unit(175, "x")[frame.free] * (case == "initial"), [1, 0]])]
+        advance = scipy.linalg.expm(0.05 * state)
+        for _ in result.time[1:]:
+            states.append(advance @ states[-1])
+        exact = np.array(states)[:, [frame.dof(170, "x") - 21, n + frame.dof(100, "y") - 21]]
+        exact[:, 0] += result.time**2 / 2 * (case == "motion")
+    for found, expected in zip(result.values.T, exact.T, strict=True):
+        close_to_peak(found, expected, 2e-7)
+
+
+def test_a_response_that_has_not_settled_says_so():
+    assert "still changed" in said(solve(rod(divide=3000) + "*TRANSIENT to=3 step=0.1|force 2 x 1|velocity 2 x"))
+
+
+def test_memory_does_not_grow_with_unknowns_times_steps():
+    tracemalloc.start()
+    solve(beam(divide=100) + "*TRANSIENT to=1 step=1e-5|force 2 y 1|displacement 2 y")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 200 * 100_000 * 8 / 2
+
+
+def test_what_cannot_be_done_is_named():
+    card = "*TRANSIENT to=2 step=0.1|displacement 2 x|"
+    assert "loss=" in refusal(oscillator() + "*DAMPING loss=0.1|" + card + "force 2 x 1")
+    assert "undefined" in refusal(oscillator() + card + "force 2 x {sqrt(1-t)}")
+    assert "cannot move" in refusal(oscillator() + card + "initial 1 x 1", 3)
+    assert "zero from there on" in said(solve(oscillator() + "*SIGNAL name=a|0 0|1 1|" + card + "force 2 x 1 signal=a"))
+
+
+def test_tol_gives_the_continuous_beam():
+    result = solve(
+        beam("1:2 y") + "*TRANSIENT to=1 step=0.02 tol=1e-8|distributed 1 y {t^3}|displacement 1 rz"
+    ).transient()
+    k, t = np.pi * np.arange(1, 4001, 2), result.time[:, None]
+    w = k * k
+    close_to_peak(result.values[:, 0], 4 * (t**3 / w**2 - 6 * t / w**4 + 6 * np.sin(w * t) / w**5).sum(axis=1), 1e-8)
+    close(result.refined.tol, 1e-8, 0)
