@@ -33,6 +33,7 @@ opensees: $(VENV)/.peer  ## a skew space frame against OpenSeesPy
 	$(BIN)/python tests/benchmarks/space_frame_check.py
 
 bench: $(VENV)/.peer  ## the figures of docs/performance.md; CASES="a b" picks some
+	$(BIN)/python -m compileall -q femsolve
 	$(BIN)/python tests/benchmarks/bench.py $(CASES)
 
 fuzz: $(VENV)/.fuzz
@@ -44,6 +45,7 @@ clean:
 $(VENV)/.product: pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
 	$(PIP) -e '.[plots]'
+	$(BIN)/python -m compileall -q femsolve
 	touch $@
 
 $(VENV)/.dev: $(VENV)/.product

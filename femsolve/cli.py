@@ -1,4 +1,4 @@
-"""The commands. Each imports what it needs, so that --help and --version start at once."""
+"""The commands. Each imports only what it needs."""
 
 import gc
 import io

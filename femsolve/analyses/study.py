@@ -13,7 +13,8 @@ from femsolve.assembly.system import System, build_system
 from femsolve.diagnostics import DeckError, SolveError, counted
 from femsolve.model.requests import Deck
 from femsolve.solvers.canonical import align_repeated
-from femsolve.solvers.eigen import Modes, lowest_modes, modes_below, root_ends
+from femsolve.solvers.eigen import Modes, lowest_modes, modes_below
+from femsolve.solvers.search import root_ends
 
 _T = TypeVar("_T")
 

@@ -70,7 +70,7 @@ def _mechanisms(pencil: Pencil, light: Array, rng: np.random.Generator) -> tuple
     mass = mass / ((mass.diagonal() * scale**2).max() or 1.0)
     matrix = rows.T.tocsr() @ rows + mass
     sizes = matrix.diagonal()
-    pivots = Factor(matrix + diagonal(4e-16 * sizes * (1 + rng.random(len(sizes))))).pivots()
+    pivots = Factor(matrix + diagonal(4e-16 * sizes * (1 + rng.random(len(sizes))))).pivots
     suspects = np.flatnonzero(pivots < 1e-7 * sizes)
     motion = np.zeros(pencil.size)
     if not len(suspects):

@@ -5,14 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
-from femsolve.arrays import Array, Sparse, times
+from femsolve.arrays import Array, Sparse, places_within, times
 from femsolve.assembly.constraints import Mapping, constrain
 from femsolve.assembly.idle import active_unknowns
 from femsolve.assembly.scatter import Assembly, assemble
 from femsolve.diagnostics import Log, SolveError, listed
-from femsolve.model.structure import Model
+from femsolve.model.structure import GROUND, Model
 from femsolve.solvers.pencil import Pencil
 from femsolve.solvers.statics import Statics
+
+_LONGEST_RUN = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +83,19 @@ def _surely_massive(assembly: Assembly) -> Array:
     return massive
 
 
+def _interior(assembly: Assembly, mapping: Mapping) -> Array:
+    """Degrees of freedom that lie along a member between joints. A long member gets a joint every few nodes."""
+    model, dofs = assembly.model, assembly.dofs
+    count, ends = len(model.nodes.ids), model.members.ends
+    between = np.bincount(ends.ravel(), minlength=count) == 2
+    between[model.plates.corners] = between[model.links.ends[model.links.ends[:, 1] != GROUND]] = False
+    between[dofs.nodes[mapping.entangled]] = False
+    follows = np.zeros(count, bool)
+    follows[ends.max(axis=1)[(abs(ends[:, 0] - ends[:, 1]) == 1) & between[ends[:, 0]] & between[ends[:, 1]]]] = True
+    between[places_within(np.diff(np.flatnonzero(~follows), append=count)) % _LONGEST_RUN == _LONGEST_RUN - 1] = False
+    return np.append(np.repeat(between, dofs.width), np.full(dofs.count - dofs.nodal, not assembly.plates))
+
+
 def _congruent(matrix: Sparse, basis: Sparse) -> Sparse:
     if basis.nnz == basis.shape[1] and (basis.data == 1).all():  # a plain partition, as with supports alone
         kept = basis.tocsc().indices
@@ -136,7 +151,8 @@ def build_system(model: Model, log: Log, extra: Array | None = None) -> System:
     dofs, basis, masters = assembly.dofs, mapping.free, mapping.free_masters
     scale = dofs.scale[masters]
     strain = _without_cancellation(assembly, basis, scale) if mapping.entangled.any() else assembly.strain @ basis
-    pencil = Pencil(strain, assembly.signs, _congruent(assembly.mass, basis), scale)
+    interior = _interior(assembly, mapping)
+    pencil = Pencil(strain, assembly.signs, _congruent(assembly.mass, basis), scale, interior[masters])
     if not (np.isfinite(pencil.magnitude).all() and np.isfinite(pencil.mass.data).all()):
         raise SolveError("stiffness or mass overflows; check the units and the exponents")
     slots = np.where(masters < dofs.nodal, np.take(model.directions, masters % dofs.width), -1)
@@ -144,7 +160,13 @@ def build_system(model: Model, log: Log, extra: Array | None = None) -> System:
     unused, loose = times(basis, active.unused), times(basis, active.loose)
     if len(active.kept) < pencil.size:
         basis, masters = basis @ active.basis, masters[active.kept]
-        pencil = Pencil(strain @ active.basis, pencil.signs, _congruent(pencil.mass, active.basis), scale[active.kept])
+        pencil = Pencil(
+            strain @ active.basis,
+            pencil.signs,
+            _congruent(pencil.mass, active.basis),
+            scale[active.kept],
+            interior[masters],
+        )
     system = System(model, assembly, mapping, basis, masters, pencil, unused, loose)
     _report_idle(system, log)
     return system

@@ -12,7 +12,7 @@ from femsolve.diagnostics import DeckError, printable
 
 Cell = float | int | str | None
 _FAST_FROM = 2_000  # values; below this the import of the fast formatter costs more than it saves
-_CHUNK = 60_000
+_CHUNK = 20_000
 
 
 def _cell(value: Cell) -> str:
@@ -37,10 +37,22 @@ def number_rows(values: Array) -> Iterator[bytes]:
         if values.size < _FAST_FROM or not finite:
             yield text_rows(block.tolist())
         else:
-            import orjson
+            yield _formatted(block)
 
-            text = orjson.dumps(block, option=orjson.OPT_SERIALIZE_NUMPY)
-            yield (text[2:-1].replace(b",[", b"").replace(b".0,", b",").replace(b".0]", b"]")).replace(b"]", b"\n")
+
+def _formatted(block: Array) -> bytes:
+    """orjson writes the shortest digits that read back exactly, ten times faster than Python does."""
+    import orjson
+
+    text = bytearray(orjson.dumps(block.ravel(), option=orjson.OPT_SERIALIZE_NUMPY))
+    letters = np.frombuffer(text, np.uint8)
+    letters[0], letters[-1] = 0, ord(",")
+    ends = np.flatnonzero(letters == ord(","))
+    letters[ends[block.shape[1] - 1 :: block.shape[1]]] = ord("\n")
+    whole = ends[(block == np.trunc(block)).ravel()]
+    whole = whole[letters[whole - 2] == ord(".")]
+    letters[whole - 2] = letters[whole - 1] = 0  # ids are written 7, not 7.0
+    return bytes(text).translate(None, b"\0")
 
 
 def read_table(path: Path) -> dict[str, Array]:

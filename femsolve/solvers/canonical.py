@@ -3,7 +3,8 @@
 import numpy as np
 
 from femsolve.arrays import Array
-from femsolve.solvers.eigen import Modes, root_ends
+from femsolve.solvers.eigen import Modes
+from femsolve.solvers.search import root_ends
 
 _TIE = 1e-6
 

@@ -10,16 +10,14 @@ import numpy as np
 from femsolve.arrays import EPS, Array, column_dots, ratio, times
 from femsolve.solvers.dense import all_modes, diagonalise, orthonormal
 from femsolve.solvers.factor import Factor, Singular
-from femsolve.solvers.inertia import count_below
+from femsolve.solvers.inertia import count_below, reach_of
 from femsolve.solvers.lanczos import lanczos
 from femsolve.solvers.linear import SOUND_PIVOT, Solver
 from femsolve.solvers.pencil import Buckled, Inaccurate, Pencil, Shapes
+from femsolve.solvers.search import GAP, Search
 
 DENSE_SIZE = 200
 LARGEST_DENSE = 4_000
-REPEATED = 1e-9  # eigenvalues this close are one repeated root
-_GAP = 1e-5  # the least relative gap in which a Sturm count is taken
-_MOST_SURPLUS = 1_500  # modes found beyond those asked for, in search of a gap
 _MOST_VALUES = 400_000_000  # in the mode shapes
 
 
@@ -41,11 +39,6 @@ class Modes(NamedTuple):
         )
 
 
-def root_ends(values: Array, closeness: float = REPEATED) -> Array:
-    """The position after the last member of each distinct root."""
-    return np.flatnonzero(np.append(np.diff(values) > closeness * values[1:], True)[: len(values)]) + 1
-
-
 def _dense(pencil: Pencil) -> Modes:
     values, shapes, _ = all_modes(pencil)
     return Modes(values, *shapes, True, len(values), "dense")
@@ -53,61 +46,6 @@ def _dense(pencil: Pencil) -> Modes:
 
 class _Unsound(Exception):
     """The assembled matrix has lost too many digits for this model."""
-
-
-class _Search:
-    """Shift-invert Lanczos that goes back for what the Sturm count says is missing."""
-
-    def __init__(self, pencil: Pencil, count: int, solve: Callable[[Array], Array], shift: float) -> None:
-        self.pencil, self.count, self.solve, self.shift = pencil, count, solve, shift
-        self.values, self.vectors = np.empty(0), np.empty((pencil.size, 0))
-        self.exhausted = False
-
-    def extend(self, wanted: int, width: int) -> None:
-        found = lanczos(self.solve, self.pencil.mass, self.vectors, wanted, width, len(self.values))
-        if not found.converged:
-            raise Inaccurate("the eigenvalue iteration did not converge")
-        self.exhausted = found.exhausted
-        values = np.concatenate([self.values, 1 / found.values - self.shift])
-        if len(self.values):
-            order = np.argsort(values, kind="stable")
-            self.values, self.vectors = values[order], np.hstack([self.vectors, found.vectors])[:, order]
-        else:
-            self.values, self.vectors = values, found.vectors
-
-    def gap(self) -> int | None:
-        """How many modes lie below the first clear gap at or past the count."""
-        ends = root_ends(self.values + self.shift, _GAP)
-        ends = ends[(ends >= self.count) & (ends < len(self.values))]
-        return int(ends[0]) if len(ends) else len(self.values) if self.exhausted else None
-
-    def sturm(self, end: int) -> int | None:
-        low = self.values[end - 1]
-        high = min(self.values[end : end + 1].min(initial=np.inf), low + (low + self.shift))
-        reach = np.maximum(self.vectors.max(axis=1), -self.vectors.min(axis=1)) ** 2
-        return count_below(self.pencil, low + (high - low) / 8, reach, (high - low) / 2)
-
-    def run(self, check: Callable[["_Search"], bool]) -> bool:
-        """Search until the count is confirmed. `check` sees each stage, and may settle the matter itself."""
-        wanted = self.count + 1
-        width = int(np.clip(wanted // 16, 2, 12))
-        while len(self.values) + wanted <= self.count + _MOST_SURPLUS:
-            before = self.gap()
-            bound = self.values[before - 1] * (1 + _GAP) + _GAP * self.shift if before else np.inf
-            below = (self.values <= bound).sum()
-            self.extend(wanted, width)
-            if not len(self.values) or check(self):
-                return True
-            if (end := self.gap()) is None:
-                wanted = max(4, len(self.values) - self.count)
-            elif (counted := self.sturm(end)) is None or counted <= end:
-                return counted == end
-            elif before and (self.values <= bound).sum() == below and end <= before:
-                return False  # the count asks for more, but a fresh start finds none
-            else:
-                wanted = min(counted - end + 1, max(8, len(self.values)))
-            width = min(wanted, 32)
-        return False
 
 
 def _residual(pencil: Pencil, solve: Callable[[Array], Array], values: Array, vectors: Array) -> float:
@@ -120,8 +58,8 @@ def _residual(pencil: Pencil, solve: Callable[[Array], Array], values: Array, ve
 def definite_factor(pencil: Pencil) -> Factor | None:
     """The factors of K, if they show it to be clearly positive definite."""
     with suppress(Singular):
-        factor = Factor(pencil.stiffness, pencil.blocks)
-        if (factor.pivots() > SOUND_PIVOT * pencil.magnitude).all():
+        factor = Factor(pencil.stiffness, pencil.interior)
+        if (factor.pivots > SOUND_PIVOT * pencil.magnitude).all():
             return factor
     return None
 
@@ -130,10 +68,9 @@ def _ordinary(pencil: Pencil, count: int, factor: Factor) -> Modes:
     """For a supported, well-conditioned model: the assembled matrix, and frequencies from the strain energy."""
     quotients = [np.empty(0)]
 
-    def check(search: _Search) -> bool:
+    def check(search: Search) -> bool:
         vectors = search.vectors
-        chunks = (pencil.shapes(np.ascontiguousarray(vectors[:, k : k + 8])) for k in range(0, vectors.shape[1], 8))
-        quotients[0] = np.concatenate([pencil.energies(chunk.e) for chunk in chunks])
+        quotients[0] = pencil.strain_energies(vectors)
         # The two differ by the first-order effect of round-off in K, and the quotient errs by its square.
         if (
             not np.allclose(quotients[0], search.values, rtol=2e-7, atol=0)
@@ -146,7 +83,7 @@ def _ordinary(pencil: Pencil, count: int, factor: Factor) -> Modes:
             raise _Unsound
         return False
 
-    search = _Search(pencil, count, factor.solve, 0.0)
+    search = Search(pencil, count, factor.solve, 0.0, assembled=True)
     complete = search.run(check)
     values, vectors = quotients[0], search.vectors
     if not len(values):
@@ -186,21 +123,21 @@ def _careful(pencil: Pencil, count: int) -> Modes:
     """For free, ill-conditioned or compressed models: a shift, accurate solves, and strains from the solver."""
     solver, shift = _shifted(pencil, count)
 
-    def polished(search: _Search) -> tuple[Array, Shapes]:
+    def polished(search: Search) -> tuple[Array, Shapes]:
         shapes = solver.solve(times(pencil.mass, search.vectors * (search.values + shift)))
         error = shapes.u - search.vectors
         if not abs(column_dots(error, times(pencil.mass, error))).max(initial=0.0) < 1e-12:
             raise Inaccurate("the modes fail the check of their residuals")
         return diagonalise(pencil, orthonormal(pencil, shapes), False)
 
-    def all_zero(search: _Search) -> bool:
+    def all_zero(search: Search) -> bool:
         """With more zeros than modes asked for, the lowest are known without finding every one."""
-        if pencil.compressed and count_below(pencil, -shift, (search.vectors**2).max(axis=1), shift / 2):
+        if pencil.compressed and count_below(pencil, -shift, reach_of(search.vectors), shift / 2):
             raise Buckled
-        zeros = (search.values < _GAP * shift).sum()
+        zeros = (search.values < GAP * shift).sum()
         return bool(zeros > count + 50 and not pencil.compressed and polished(search)[0][count] == 0)
 
-    search = _Search(pencil, count, partial(solver.displacements, accuracy=1e-12), shift)
+    search = Search(pencil, count, partial(solver.displacements, accuracy=1e-12), shift)
     complete = search.run(all_zero)
     values, shapes = polished(search)
     return Modes(values, *shapes, complete, search.gap() or len(values), "sparse")
@@ -234,5 +171,5 @@ def modes_below(pencil: Pencil, value: float) -> Modes:
         modes = lowest_modes(pencil, count)
         if modes.method == "dense" or len(modes.values) < count or modes.values[modes.whole - 1] > value:
             return modes
-        counted = count_below(pencil, value, (modes.vectors**2).max(axis=1), value / 10) if value else None
+        counted = count_below(pencil, value, reach_of(modes.vectors), value / 10) if value else None
         count = max(counted, modes.whole) + 1 if counted else 3 * len(modes.values)

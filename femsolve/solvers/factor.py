@@ -1,10 +1,14 @@
 """Sparse factorisation of an assembled symmetric matrix."""
 
+from functools import cached_property
+
 import numpy as np
 from scipy.sparse import csc_array
 from scipy.sparse.linalg import splu
 
-from femsolve.arrays import Array, Sparse
+from femsolve.arrays import Array, Sparse, times
+
+_CONDENSE_FROM = 3_000
 
 
 class Singular(Exception):
@@ -12,9 +16,18 @@ class Singular(Exception):
 
 
 class Factor:
-    """L D L^T in a symmetric fill-reducing order. Rows are exchanged only where a pivot is exactly zero."""
+    """L D L^T in a symmetric fill-reducing order. Rows are exchanged only where a pivot is exactly zero.
 
-    def __init__(self, matrix: Sparse, blocks: Array | None = None) -> None:
+    `interior` marks the unknowns between a structure's joints, which are worth eliminating first.
+    """
+
+    def __init__(self, matrix: Sparse, interior: Array | None = None) -> None:
+        self._condensed = None
+        if interior is not None and len(interior) >= _CONDENSE_FROM:
+            from femsolve.solvers.condensation import condense
+
+            self._condensed = condense(matrix, interior)
+        matrix = self._condensed.rest if self._condensed else matrix
         by_columns = csc_array((matrix.data, matrix.indices, matrix.indptr), shape=matrix.shape)
         try:
             self._lu = splu(
@@ -23,11 +36,25 @@ class Factor:
         except RuntimeError:
             raise Singular from None
 
+    @cached_property
     def pivots(self) -> Array:
         """D, by unknown. Its signs are those of the matrix's eigenvalues."""
         if not np.array_equal(self._lu.perm_r, self._lu.perm_c):
             raise Singular
-        return np.asarray(self._lu.U.diagonal()[self._lu.perm_c])
+        pivots = np.asarray(self._lu.U.diagonal()[self._lu.perm_c])
+        for copy in (self._lu.L, self._lu.U):  # SuperLU would keep these, as large as the factors, for good
+            copy.data = copy.indices = np.empty(0)
+        if not self._condensed:
+            return pivots
+        found = np.empty(len(self._condensed.order), pivots.dtype)
+        found[self._condensed.order] = np.append(self._condensed.pivots, pivots)
+        return found
 
     def solve(self, load: Array) -> Array:
-        return np.asarray(self._lu.solve(load))
+        if not self._condensed:
+            return np.asarray(self._lu.solve(load))
+        _, triangle, pivots, _ = self._condensed
+        forces = times(triangle, load)
+        forces[: len(pivots)] /= pivots[:, None]
+        forces[len(pivots) :] = self._lu.solve(forces[len(pivots) :])
+        return times(triangle.T, forces)

@@ -14,20 +14,33 @@ SOFTENING = 16 * EPS
 _STIFFEST = 1e20  # times the value: a link stiffer than this is as good as rigid, and is softened to it
 
 
+def reach_of(vectors: Array) -> Array:
+    """A bound on the square of each unknown in any of some modes."""
+    return np.asarray(np.einsum("ij,ij->i", vectors, vectors))
+
+
 def blur(pencil: Pencil, reach: Array) -> float:
-    """How far the softening can lower an eigenvalue, given the largest square of each unknown in the modes."""
+    """How far the softening can lower an eigenvalue, given the reach of the modes."""
     return float(SOFTENING * pencil.magnitude @ reach)
+
+
+def _plain_count(pencil: Pencil, value: float) -> int | None:
+    """The count in double precision. In an ill-conditioned model it may be far too high."""
+    sizes = pencil.magnitude + abs(value) * pencil.mass.diagonal()
+    try:
+        factor = Factor(pencil.stiffness - (value * pencil.mass + diagonal(SOFTENING * sizes)), pencil.interior)
+        return int((factor.pivots < 0).sum())
+    except Singular:
+        return None
 
 
 def count_below(pencil: Pencil, value: float, reach: Array, margin: float) -> int | None:
     """The count, blurred by less than `margin` for modes within `reach`; None if it cannot be had."""
-    try:
-        if blur(pencil, reach) < margin:
-            sizes = pencil.magnitude + abs(value) * pencil.mass.diagonal()
-            matrix = pencil.stiffness - (value * pencil.mass + diagonal(SOFTENING * sizes))
-            return int((Factor(matrix, pencil.blocks).pivots() < 0).sum())
-        from femsolve.solvers.doubled import eliminate_stiff
+    if blur(pencil, reach) < margin:
+        return _plain_count(pencil, value)
+    from femsolve.solvers.doubled import eliminate_stiff
 
+    try:
         energy = times(pencil.strain.multiply(pencil.strain), reach)
         softer = np.sqrt(np.minimum(ratio(_STIFFEST * abs(value), energy, 1.0), 1.0))
         softer = np.where(pencil.signs > 0, 2.0 ** np.floor(np.log2(softer)), 1.0)  # powers of two scale exactly
@@ -40,6 +53,6 @@ def count_below(pencil: Pencil, value: float, reach: Array, margin: float) -> in
         if not matrix.shape[0]:
             return negatives
         sizes = abs(matrix.diagonal())
-        return negatives + int((Factor(matrix - diagonal(SOFTENING * sizes)).pivots() < 0).sum())
+        return negatives + int((Factor(matrix - diagonal(SOFTENING * sizes)).pivots < 0).sum())
     except Singular:
         return None

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from femsolve.arrays import Array, Sparse, column_dots, times
+from femsolve.arrays import Array, Sparse, ratio, times
 
-TOLERANCE = 1e-10
 _NOTHING_NEW = 1e-13
+_DRIFT = 1e-11  # a correction this small leaves M times the vector as it was
 _MOST_RESTARTS = 60
 
 
@@ -20,46 +20,54 @@ class Ritz(NamedTuple):
 
 
 class _Basis:
-    """M-orthonormal vectors, kept as rows, behind those that are locked."""
+    """M-orthonormal vectors behind those that are locked. Here, as in every block, a vector is a row."""
 
     def __init__(self, mass: Sparse, locked: Array, room: int) -> None:
         self.mass, self.first = mass, locked.shape[1]
         self.rows = np.empty((self.first + room, mass.shape[0]))
         self.rows[: self.first] = locked.T
         self.end = self.first
+        self.recent: list[Array] = []  # M times the last blocks
 
-    def project_out(self, block: Array, start: int = 0) -> tuple[Array, Array]:
-        """Take the rows from `start` on out of a block, in place. Returns their weights and the norms it had."""
-        weighted = times(self.mass, block)
-        norms = np.sqrt(abs(column_dots(block, weighted)))
-        weights = self.rows[start : self.end] @ weighted
-        block -= (weights.T @ self.rows[start : self.end]).T
-        return weights, norms
+    def weighted(self, block: Array) -> Array:
+        return times(self.mass, block.T).T
 
-    def append(self, block: Array, recent: int) -> tuple[Array, Array, Array]:
-        """Add what is new in a block. Returns its weights on the old rows and on the new, and M times the new."""
-        weights = np.zeros((self.end, block.shape[1]))
-        weights[recent:], original = self.project_out(block, recent)
-        coupling = np.eye(block.shape[1])
+    def append(self, block: Array) -> tuple[Array, Array]:
+        """Add what is new in a block, which it overwrites. Returns its weights on the old rows and on the new."""
+        old = self.rows[: self.end]
+        weights = np.zeros((len(block), self.end))
+        if self.recent:  # in exact arithmetic the last two blocks are all that it leans on
+            local = np.hstack([block @ weighted.T for weighted in self.recent])
+            weights[:, -local.shape[1] :] = local
+            block -= local @ old[-local.shape[1] :]
+        coupling, original = np.eye(len(block)), np.linalg.norm(weights, axis=1)
         for _ in range(4):
-            more, before = self.project_out(block)
-            weights += more @ coupling
-            weighted = times(self.mass, block)
-            gram = block.T @ weighted
-            norms = np.sqrt(abs(gram.diagonal()))
+            weighted = self.weighted(block)
+            before, more = np.sqrt(abs(np.einsum("ij,ij->i", block, weighted))), weighted @ old.T
+            block -= more @ old
+            weights += coupling @ more
+            if (np.linalg.norm(more, axis=1) > _DRIFT * before).any():
+                weighted = self.weighted(block)
+            gram = block @ weighted.T
+            norms, original = np.sqrt(abs(gram.diagonal())), np.maximum(original, before)
             alive = np.flatnonzero(norms > _NOTHING_NEW * original)
             values, vectors = np.linalg.eigh(gram[np.ix_(alive, alive)] / np.outer(norms[alive], norms[alive]))
-            # Columns that all but repeat each other are scaled up together, and sorted out in the next pass.
+            # Vectors that all but repeat each other are scaled up together, and sorted out in the next pass.
             roots = np.sqrt(np.maximum(values, 1e-14))
-            turn = np.zeros((block.shape[1], len(alive)))
-            turn[alive] = vectors / roots / norms[alive, None]
-            coupling = (vectors * roots * norms[alive, None]).T @ coupling[alive]
-            original, block = np.sqrt(original**2 @ turn**2), block @ turn
+            turn = np.zeros((len(alive), len(block)))
+            turn[:, alive] = (vectors / roots / norms[alive, None]).T
+            coupling = coupling[:, alive] @ (vectors * roots * norms[alive, None])
+            original, block = np.sqrt(turn**2 @ original**2), _combined(turn, block)
             if not len(alive) or (values[0] > 1e-3 and (norms > 0.1 * before)[alive].all()):
                 break
-        self.rows[self.end : self.end + block.shape[1]] = block.T
-        self.end += block.shape[1]
-        return weights[self.first :], coupling, weighted @ turn
+        self.rows[self.end : self.end + len(block)] = block
+        self.end += len(block)
+        self.recent = [*self.recent[-1:], _combined(turn, weighted)]
+        return weights[:, self.first :], coupling
+
+
+def _combined(turn: Array, block: Array) -> Array:
+    return np.asarray(turn * block if turn.shape == (1, 1) else turn @ block)
 
 
 def lanczos(
@@ -69,59 +77,69 @@ def lanczos(
     wanted: int,
     width: int,
     seed: int,
+    tolerance: float = 1e-10,
     glance: bool = False,
+    both_sides: bool = False,
 ) -> Ritz:
-    """The `wanted` largest eigenpairs M-orthogonal to `locked`. A `glance` stops early, converged or not."""
+    """The `wanted` largest eigenpairs M-orthogonal to `locked`. A `glance` stops early, converged or not.
+
+    With `both_sides`, largest is in magnitude.
+    """
     size, rng = mass.shape[0], np.random.default_rng(seed)
-    room = min(wanted + 6 * width + (10 if glance else max(80, 3 * wanted // 2)), size) + 2 * width
+    room = min(wanted + (8 if glance else 8 * width + max(60, 3 * wanted // 2)), size) + 2 * width
     basis = _Basis(mass, locked, room)
     projected = np.zeros((room, room))
-    spread = np.sqrt(mass.diagonal())
-    spread = np.divide(1.0, spread, out=np.zeros(size), where=spread > 0)[:, None]
+    spread = ratio(1.0, np.sqrt(mass.diagonal()))
 
     def fresh(count: int) -> Array:
-        start = spread * (rng.random((size, count)) - 0.5)
-        basis.project_out(start)
-        before = np.sqrt(abs(column_dots(start, times(mass, start))))
-        return (
-            basis.append(solve(times(mass, start[:, before > 1e-9])), 0)[2] if (before > 1e-9).any() else start[:, :0]
-        )
+        """Random directions, in place of those that have run dry."""
+        start, old = spread * (rng.random((count, size)) - 0.5), basis.rows[: basis.end]
+        start -= basis.weighted(start) @ old.T @ old
+        weighted = basis.weighted(start)
+        weighted = weighted[abs(np.einsum("ij,ij->i", start, weighted)) > 1e-18]
+        if not len(weighted):
+            return np.asarray(weighted)
+        recent, basis.recent = basis.recent, []
+        basis.append(solve(weighted.T).T)
+        new, basis.recent = basis.recent[-1], []
+        return np.vstack([*recent[-1:], new]) if recent else new
 
-    pushed, done, recent, restarts, due = fresh(width), 0, basis.first, 0, wanted + width
+    pushed, done, restarts, due = fresh(width), 0, 0, wanted + width
     values, vectors, converged = np.empty(0), np.empty((0, 0)), True
-    while pushed.shape[1]:
+    while len(pushed):
         last = slice(done, basis.end - basis.first)
-        weights, coupling, pushed = basis.append(solve(pushed), recent)
-        recent, done = basis.first + last.start, last.stop
-        projected[:done, last] = weights
-        if pushed.shape[1] < width:
-            pushed = np.hstack([pushed, fresh(width - pushed.shape[1])])
+        projected[last, : last.stop], coupling = basis.append(solve(pushed.T).T)
+        pushed, done = basis.recent[-1], last.stop
+        if len(pushed) < width and len(refilled := fresh(width - len(pushed))):
+            pushed = refilled
         full = done + 2 * width > room
-        if done < due and pushed.shape[1] and not full:
+        if done < due and len(pushed) and not full:
             continue
-        due = done + done // 20
-        values, vectors = np.linalg.eigh(projected[:done, :done], "U")
-        values, vectors = values[::-1], vectors[:, ::-1]
-        residuals = np.linalg.norm(coupling @ vectors[last, :wanted], axis=0)
-        converged = bool((residuals <= TOLERANCE * abs(values[:wanted]) + 1e-16 * values[0]).all())
+        due = done + (done // 12 if done > 100 else 0)
+        values, vectors = np.linalg.eigh(projected[:done, :done])
+        order = np.argsort(-abs(values) if both_sides else -values)
+        values, vectors = values[order], vectors.T[order]
+        residuals = np.linalg.norm(vectors[:wanted, last] @ coupling, axis=1)
+        converged = bool((residuals <= tolerance * abs(values[:wanted]) + 1e-16 * abs(values[0])).all())
+        converged &= done >= wanted or not len(pushed)
         if converged or (full and (glance or restarts == _MOST_RESTARTS)):
             break
         if full:
-            kept = min(wanted + (done - wanted) // 3, done)
-            active = basis.rows[basis.first :]
-            for columns in range(0, size, 20_000):  # in slices, to need no second copy of the basis
-                part = slice(columns, columns + 20_000)
-                active[:kept, part] = vectors[:, :kept].T @ active[:done, part]
-            active[kept : kept + pushed.shape[1]] = active[done : done + pushed.shape[1]]
+            kept, active = min(wanted + (done - wanted) // 3, done), basis.rows[basis.first :]
+            _rotate(active, vectors[:kept])
+            active[kept : kept + len(pushed)] = active[done : done + len(pushed)]
             projected[:] = 0.0
             projected[:kept, :kept] = np.diag(values[:kept])
-            basis.end, done, recent, restarts, due = (
-                basis.first + kept + pushed.shape[1],
-                kept,
-                basis.first,
-                restarts + 1,
-                kept,
-            )
-    found = int((values[:wanted] > _NOTHING_NEW * values.max(initial=0.0)).sum())
-    shapes = basis.rows[basis.first : basis.first + len(vectors)].T @ vectors[:, :found]
+            basis.end, basis.recent = basis.first + kept + len(pushed), []
+            done, restarts, due = kept, restarts + 1, kept
+    sizes = abs(values) if both_sides else values
+    found = int((sizes[:wanted] > _NOTHING_NEW * sizes.max(initial=0.0)).sum())
+    shapes = basis.rows[basis.first : basis.first + len(vectors)].T @ vectors[:found].T
     return Ritz(values[:found], shapes, converged, found < wanted)
+
+
+def _rotate(rows: Array, turn: Array) -> None:
+    """In place and in slices, to need no second copy of the basis."""
+    for start in range(0, rows.shape[1], 20_000):
+        part = rows[:, start : start + 20_000]
+        part[: len(turn)] = turn @ part[: turn.shape[1]]

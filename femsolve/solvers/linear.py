@@ -50,8 +50,8 @@ class Solver:
         matrix = matrix if rest is None else matrix + rest
         self._dtype = matrix.dtype
         with suppress(Singular):
-            factor = Factor(matrix, pencil.blocks)
-            pivots = factor.pivots()
+            factor = Factor(matrix, pencil.interior)
+            pivots = factor.pivots
             self.smallest_pivot = float(ratio(abs(pivots), pencil.magnitude, 1.0).min(initial=1.0))
             self._plain = factor if self.smallest_pivot > SOUND_PIVOT else None
             self.definite = self._plain is not None and bool((pivots.real > 0).all())

@@ -61,7 +61,7 @@ class Pencil:
     signs: Array
     mass: Sparse
     scale: Array  # the size of each unknown in a motion of unit length: 1, or for an angle 1 / the model's size
-    blocks: Array | None = None  # labels of small groups of unknowns that touch no other group; -1 for the rest
+    interior: Array | None = None  # true for the unknowns between the joints, which fall into small groups
 
     @property
     def size(self) -> int:
@@ -90,6 +90,14 @@ class Pencil:
     def energies(self, e: Array) -> Array:
         return column_dots(e, e * self.signs[:, None] if self.compressed else e)
 
+    def strain_energies(self, u: Array) -> Array:
+        """u^T K u for each column, as a sum of squares. The strains are never all held at once."""
+        total, step = np.zeros(u.shape[1]), max(500_000 // max(u.shape[1], 1), 1)
+        for start in range(0, len(self.signs), step):
+            e = times(self.strain[start : start + step], u)
+            total += self.signs[start : start + step] @ (e * e)
+        return total
+
     def amplitudes(self, u: Array) -> Array:
         return np.asarray((abs(u) / self.scale[:, None]).max(axis=0, initial=0.0))
 
@@ -101,5 +109,5 @@ class Pencil:
 
     def part(self, kept: Array) -> "Pencil":
         """The pencil with all unknowns but these held."""
-        blocks = None if self.blocks is None else self.blocks[kept]
-        return Pencil(self.strain[:, kept], self.signs, self.mass[kept][:, kept], self.scale[kept], blocks)
+        interior = None if self.interior is None else self.interior[kept]
+        return Pencil(self.strain[:, kept], self.signs, self.mass[kept][:, kept], self.scale[kept], interior)

@@ -62,7 +62,8 @@ class Subspace:
         for least in (1e-13, 1e-4, 0.5):
             before = column_dots(e, e)
             weights = (old_e @ e).T
-            u, e = u - (weights @ old_u).T, e - (weights @ old_e).T
+            if (abs(weights) > 1e-14 * np.sqrt(before)[:, None]).any():
+                u, e = u - (weights @ old_u).T, e - (weights @ old_e).T
             gram = e.T @ e
             sizes = np.sqrt(gram.diagonal())
             alive = sizes**2 > least**2 * before
