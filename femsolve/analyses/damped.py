@@ -19,6 +19,10 @@ from femsolve.solvers.subspace import Subspace, whole_basis
 _SETTLED = 1e-11
 
 
+def damping_ratios(roots: Array) -> Array:
+    return ratio(-roots.real, abs(roots), np.nan)
+
+
 @dataclass(frozen=True, eq=False)
 class DampedModes(NodalResult):
     """A conjugate pair is one entry. Each real root of an overdamped motion is an entry of its own."""
@@ -32,7 +36,7 @@ class DampedModes(NodalResult):
 
     @property
     def damping_ratio(self) -> Array:
-        return ratio(-self.roots.real, abs(self.roots), np.nan)
+        return damping_ratios(self.roots)
 
     @property
     def shapes(self) -> Array:
@@ -40,7 +44,7 @@ class DampedModes(NodalResult):
         return self.system.at_nodes(self.motions).transpose(2, 0, 1)
 
 
-def _lowest_roots(dynamics: Dynamics, basis: Basis, count: int) -> tuple[Array, Array]:
+def lowest_roots(dynamics: Dynamics, basis: Basis, count: int) -> tuple[Array, Array]:
     """The roots that stand for the first `count` modes, two roots to a mode, and their shapes."""
     reduced = reduce_to(dynamics, basis)
     mass, stiffness = basis.mass, basis.stiffness
@@ -73,7 +77,7 @@ def _by_projection(study: Study, system: System, dynamics: Dynamics, count: int,
     space.add(modes.shapes(system.pencil).take(modes.values > 0))
     top, before = float(np.sqrt(modes.values[-1])), np.empty(0)
     while True:
-        roots, shapes = _lowest_roots(dynamics, space.basis(top), count)
+        roots, shapes = lowest_roots(dynamics, space.basis(top), count)
         change = ratio(abs(roots - before), abs(roots)).max(initial=0.0) if len(before) == len(roots) else 1.0
         if change < _SETTLED or not (dynamics.rest.nnz or dynamics.beta_rest.any()):
             break
@@ -93,7 +97,7 @@ def damped_modes(study: Study, system: System, dynamics: Dynamics, count: int, r
         )
     check_dampers(system)
     if system.pencil.size <= max(DENSE_SIZE, 4 * count):
-        roots, shapes = _lowest_roots(dynamics, whole_basis(system.pencil), count)
+        roots, shapes = lowest_roots(dynamics, whole_basis(system.pencil), count)
     else:
         roots, shapes = _by_projection(study, system, dynamics, count, request.place)
     motions = times(system.basis, shapes)

@@ -1,7 +1,6 @@
 """What the analyses of one deck share: the system, modes already found, and the damping fitted to them."""
 
 from collections.abc import Callable
-from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -42,15 +41,12 @@ def modes_of(system: System, count: int, omega: float = 0.0) -> tuple[Modes, int
 
 
 class Study:
-    def __init__(self, deck: Deck) -> None:
+    def __init__(self, deck: Deck, system: System | None = None) -> None:
         self.deck, self.model, self.log = deck, deck.model, deck.log.copy()
+        self.system = system or build_system(self.model, self.log)
         self._solved: dict[float | None, Solved] = {}
         self._rayleigh: dict[float | None, tuple[float, float]] = {}
         self.complete: list[bool] = []  # for each set of modes that a result rests on
-
-    @cached_property
-    def system(self) -> System:
-        return build_system(self.model, self.log)
 
     def solve_modes(self, count: int, omega: float, tol: float | None, place: int) -> Solved:
         known = self._solved.get(tol)

@@ -10,7 +10,7 @@ from femsolve.arrays import Array
 from femsolve.assembly.histories import excitation
 from femsolve.assembly.inputs import PlantBuilder
 from femsolve.assembly.system import System
-from femsolve.diagnostics import DeckError, Log, counted
+from femsolve.diagnostics import DeckError, counted
 from femsolve.model.requests import Actions, TransientRequest
 from femsolve.solvers.plant import Basis, reduce_to
 from femsolve.solvers.stepping import integrate
@@ -28,12 +28,14 @@ class TransientResult(Response):
         return self.axis
 
 
-def warn_of_short_signals(actions: Actions, end: float, log: Log) -> None:
+def check_for_time(study: Study, actions: Actions, end: float, place: int) -> None:
+    if study.model.damping.loss:
+        raise DeckError("loss= has no meaning in time; use type=modal with half of it as the ratio", place)
     for load in actions.loads:
         signal = load.amount.signal
         if signal and signal.time[-1] < end * (1 - 1e-9) and abs(signal.value[-1]) > 0.02 * abs(signal.value).max():
             text = f"this signal ends at t = {signal.time[-1]:g} with {signal.value[-1]:g} and is zero from there on"
-            log.warn(text + "; to hold that value, add a last row at the end of the run", load.place)
+            study.log.warn(text + "; to hold that value, add a last row at the end of the run", load.place)
 
 
 def _solve(study: Study, system: System, request: TransientRequest) -> TransientResult:
@@ -66,11 +68,7 @@ def _solve(study: Study, system: System, request: TransientRequest) -> Transient
 
 
 def transient_analysis(study: Study, request: TransientRequest) -> TransientResult:
-    if study.model.damping.loss:
-        raise DeckError(
-            "loss= has no meaning in time; for *TRANSIENT use type=modal with half of it as the ratio", request.place
-        )
-    warn_of_short_signals(request.actions, float(request.times[-1]), study.log)
+    check_for_time(study, request.actions, float(request.times[-1]), request.place)
     result, refined = study.converged(
         request.tol,
         request.place,

@@ -13,7 +13,7 @@ from femsolve.elements.field import Field
 from femsolve.model.requests import Distributed, Force, Gravity, Motion
 from femsolve.model.structure import DIRECTIONS
 
-_LOCAL_FIELD = {"axial": "axial", "transverse": "y", "torque": "torsion"}
+LOCAL_FIELDS = {"axial": "axial", "transverse": "y", "torque": "torsion"}
 
 
 class LineLoad(NamedTuple):
@@ -60,7 +60,7 @@ def shares(system: System, members: Array, direction: int | str, place: int) -> 
     for part, (_, field) in enumerate(system.assembly.fields):
         couple = False
         if isinstance(direction, str):
-            share = np.full(len(field.direction), 1.0 * (field.name == _LOCAL_FIELD[direction]))
+            share = np.full(len(field.direction), 1.0 * (field.name == LOCAL_FIELDS[direction]))
         elif (direction >= 3) == (field.name == "torsion"):
             share = field.direction[:, direction % 3]
         elif field.turn_axis is not None:

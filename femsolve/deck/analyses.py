@@ -97,7 +97,7 @@ def _global(card: Card, options: Options, reader: ActionReader, common: tuple[st
     scope = options.scope
     functions: list[tuple[Value, int]] = []
     action_rows: list[Row] = []
-    for row in rows_of(card, scope, (*FORMS, "s"), whole_text=True):
+    for row in rows_of(card, scope, whole_text=True):
         if "".join(row.fields[:1]).lower() in FORMS:
             action_rows.append(row)
         else:

@@ -8,7 +8,7 @@ from pathlib import Path
 from femsolve import limits
 from femsolve.diagnostics import DeckError, Log
 
-CELL_COMMA = "\ue000"  # a comma inside a quoted number, which cannot be a separator
+CELL_COMMA = "\ue000"  # a comma inside a quoted cell, which cannot be a separator
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -56,9 +56,7 @@ def decode(data: bytes, name: str) -> str:
 
 def _unquote(cell: re.Match[str]) -> str:
     inside = cell.group(1).replace('""', '"')
-    return (
-        inside.replace(",", CELL_COMMA) if re.fullmatch(r"[0-9:.,eEdD+ -]+", inside) and " " not in inside else inside
-    )
+    return inside if re.search(r"[\s{]", inside) else inside.replace(",", CELL_COMMA)
 
 
 def tidy(text: str, base: int, log: Log) -> str:

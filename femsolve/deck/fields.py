@@ -12,6 +12,7 @@ from femsolve.deck.decoding import CELL_COMMA
 _NUMERIC = re.compile(r"[+-]?[0-9.{]")
 _ONE_COMMA = re.compile(r"[+-]?[0-9]+,[0-9]+([eEdD][+-]?[0-9]+)?")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?")
+_LISTS = ("up", "axles", "path", "divide")  # options whose commas stay inside them even in a comma-separated row
 _SEPARATORS = ("COMMA", "SEMICOLON")
 
 
@@ -52,12 +53,20 @@ def _take_options(atoms: list[_Atom]) -> tuple[list[_Atom], list[tuple[str, str]
     plain: list[_Atom] = []
     options: list[tuple[str, str]] = []
     in_value = False
+    first_option = next((k for k, atom in enumerate(atoms) if atom.gap == "="), 0)
+    by_commas = {atom.gap for atom in atoms[1:first_option]} in ({","}, {", "})
     for atom, following in zip(atoms, [*atoms[1:], _Atom(" ", "")], strict=False):
         if atom.gap == "=":
             key = plain.pop().text if plain and not in_value else ""
             options.append((key, atom.text))
             in_value = True
-        elif in_value and atom.gap in (",", ", ") and following.gap != "=" and _NUMERIC.match(atom.text):
+        elif (
+            in_value
+            and (options[-1][0].lower() in _LISTS or not by_commas)
+            and atom.gap in (",", ", ")
+            and following.gap != "="
+            and _NUMERIC.match(atom.text)
+        ):
             options[-1] = (options[-1][0], f"{options[-1][1]},{atom.text}")
         else:
             plain.append(atom)

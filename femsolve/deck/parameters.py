@@ -18,6 +18,8 @@ def _definitions(cards: list[Card], scope: Scope) -> dict[str, tuple[str, int]]:
         for row in rows_of(card, scope, whole_text=True):
             with scope.log.collecting(row.place):
                 parts = re.fullmatch(r"([^\W\d]\w*)[\s,;]*=[\s,;]*(.*[^\s,;])[\s,;]*", row.text)
+                if not parts and not found and not re.search("[0-9=]", row.text):
+                    continue  # a heading
                 if not parts:
                     raise DeckError("a parameter row is NAME = VALUE, one to a line")
                 name, text = parts.groups()
@@ -28,7 +30,9 @@ def _definitions(cards: list[Card], scope: Scope) -> dict[str, tuple[str, int]]:
     return found
 
 
-def read_parameters(cards: list[Card], scope: Scope, settings: Mapping[str, float | str]) -> None:
+def read_parameters(
+    cards: list[Card], scope: Scope, settings: Mapping[str, float | str], evaluate: bool = True
+) -> None:
     definitions = _definitions(cards, scope)
     for typed, setting in settings.items():
         name = scope.spelling(typed, definitions)
@@ -39,6 +43,8 @@ def read_parameters(cards: list[Card], scope: Scope, settings: Mapping[str, floa
             text = setting.strip() if isinstance(setting, str) else repr(float(setting))
             definitions[name] = text, scope.log.add_file(f"--set {name}={text}", "", numbered=False) + 1
     scope.parameters = dict.fromkeys(definitions)
+    if not evaluate:
+        return
     formulas: dict[str, str] = {}
     needs: dict[str, list[str]] = {}
     for name, (text, place) in definitions.items():

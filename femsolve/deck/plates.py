@@ -13,6 +13,7 @@ from femsolve.elements import PLATE_ELEMENTS
 from femsolve.model.structure import Nodes, Plates
 
 _LAYOUT = Layout({6: "id n1 n2 n3 n4 property"}, ("element", "divide"))
+_LONGEST = 3
 _SQUARENESS = 1e-6  # what coordinates typed to seven digits allow
 
 
@@ -39,6 +40,13 @@ def _read(table: Table, scope: Scope, nodes: Nodes, index: Index, book: Property
     good &= reject(scope.log, good & ~np.isin(section, list(book.plates)), places, text, values[:, 5])
     text = "plate {} is not a rectangle; list its four corners in order around the edge, and check their coordinates"
     good[good] = reject(scope.log, ~_rectangular(nodes.xyz[corners[good]]), places[good], text, values[good, 0])
+    sides = np.linalg.norm(nodes.xyz[corners[good][:, [1, 3]]] - nodes.xyz[corners[good][:, :1]], axis=2) / [
+        counts[0],
+        counts[-1],
+    ]
+    if len(long := np.flatnonzero(sides.max(axis=1) > _LONGEST * sides.min(axis=1))) and element != "conforming":
+        text = f"element={element} is far too soft when one side is over {_LONGEST} times the other"
+        scope.log.warn(text + "; use divide=N,M for squarer elements, or element=conforming", places[good][long[0]])
     used, which = np.unique(section[good], return_inverse=True)
     for position in used:
         if book.formulation[position]:

@@ -1,7 +1,8 @@
 """A file or a text to a checked Deck."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from femsolve.deck.actions import ActionReader
@@ -74,6 +75,41 @@ def _model(cards: _Cards, scope: Scope) -> tuple[Model, Index, set[float]]:
     return model, index, rows.failed
 
 
+def _outline(path: Path, files: Files) -> list[Card]:
+    text = files.text(path)
+    if not text.strip():
+        raise DeckError("the file is empty; a deck needs at least *NODES and some elements")
+    outline = Outline(files, tuple(KINDS))
+    outline.add(text, path)
+    if not outline.cards:
+        raise DeckError("this is not a femsolve deck: it has no card such as *NODES")
+    return outline.cards
+
+
+def files_of(path: Path) -> dict[str, bytes]:
+    """The deck and the files that it names, as far as they can be read. Reading the deck will report the rest."""
+    files = Files(Log(str(path)))
+    with suppress(DeckError):
+        for card in _Cards(_outline(path, files))("SIGNAL"):
+            for name in (value for key, value in card.header.options if key.lower() == "file"):
+                with suppress(DeckError):
+                    files.text(files.beside(card.folder, name))
+    return files.read
+
+
+def parameter_names(path: Path, given: Mapping[str, bytes], typed: Iterable[str]) -> list[str]:
+    """The deck's own spelling of some of its parameters."""
+    log = Log(str(path))
+    with log.locating():
+        scope, cards = Scope(log), _Cards(_outline(path, Files(log, given or None)))
+        read_parameters(cards("PARAMETERS"), scope, dict.fromkeys(typed, 1.0), evaluate=False)
+        log.stop_on_errors()
+        names = [scope.spelling(name, scope.parameters) or name for name in typed]
+        if len(set(names)) < len(names):
+            raise DeckError("a parameter is set twice; keep one")
+    return names
+
+
 def read_deck(
     path: Path, overrides: Overrides, text: str | None = None, given: Mapping[str, bytes] | None = None
 ) -> Deck:
@@ -83,18 +119,11 @@ def read_deck(
         files = Files(log, given)
         if text is not None:
             files.read[str(path)] = text.encode(errors="replace")
-        text = files.text(path)
-        if not text.strip():
-            raise DeckError("the file is empty; a deck needs at least *NODES and some elements")
-        outline = Outline(files, tuple(KINDS))
-        outline.add(text, path)
-        if not outline.cards:
-            raise DeckError("this is not a femsolve deck: it has no card such as *NODES")
+        cards = _Cards(_outline(path, files))
         scope = Scope(log)
-        numeric = (card for card in outline.cards if card.name != "TITLE")
+        numeric = (card for card in cards.all if card.name != "TITLE")
         scope.decimal_commas = uses_decimal_commas(line for card in numeric for line in card.body)
-        apply_overrides(outline.cards, overrides, log)
-        cards = _Cards(outline.cards)
+        apply_overrides(cards.all, overrides, log)
         read_parameters(cards("PARAMETERS"), scope, overrides.parameters)
         model, nodes, failed = _model(cards, scope)
         signals = read_signals(cards("SIGNAL"), scope, files)

@@ -14,9 +14,12 @@ from femsolve.deck.syntax import Block
 from femsolve.deck.values import DECIMAL_COMMA, THOUSANDS, Options, Scope, looks_numeric, split_list
 from femsolve.diagnostics import DeckError, KnockOn, Log, counted, nearest
 from femsolve.model.expression import Expression
+from femsolve.model.structure import DIRECTIONS
 
 # Words that mean something: after a row they are a mistake to report, not a remark to pass over.
 _MEANINGFUL = ("timoshenko", "lumped", "consistent", "optimal", "stavrinidis")
+_SUPPORT_WORDS = frozenset([*DIRECTIONS, "theta", "clamped", "fixed", "pinned"])
+_COLUMN_NAMES = ("node", "nodes", "nodo", "nodi", "id", "n", "no", "nr")
 
 
 class Layout(NamedTuple):
@@ -67,15 +70,21 @@ def strict_options(card: Card, scope: Scope, known: Sequence[str]) -> Options:
 def _is_heading(row: Row, keywords: Sequence[str]) -> bool:
     if row.options or not row.fields or looks_numeric(row.fields[0]) or "{" in row.text:
         return False
-    numeric = sum(map(looks_numeric, row.fields))
-    if keywords:
-        return not numeric and not nearest(row.fields[0], keywords)
-    return 2 * numeric < len(row.fields) or (numeric == 1 and len(row.fields[0]) > 3)
+    numeric, words = sum(map(looks_numeric, row.fields)), [field.lower() for field in row.fields]
+    if not keywords:
+        return 2 * numeric < len(words) or (numeric == 1 and len(words[0]) > 3)
+    if numeric or nearest(words[0], keywords):
+        return False
+    return words[0].rstrip(".") in _COLUMN_NAMES or _SUPPORT_WORDS.isdisjoint(words)
 
 
-def _without_headings(body: list[Row | Block], keywords: Sequence[str] = ()) -> list[Row | Block]:
-    data = (k for k, line in enumerate(body) if not (isinstance(line, Row) and _is_heading(line, keywords)))
-    return body[next(data, len(body)) :]
+def _without_headings(card: Card, log: Log, keywords: Sequence[str] = ()) -> list[Row | Block]:
+    for count, line in enumerate(card.body):
+        if not (isinstance(line, Row) and _is_heading(line, keywords)):
+            return card.body[count:]
+        if any(map(looks_numeric, line.fields)):
+            log.warn("this row is taken for a heading and skipped; put ! before it, or correct it", line.place)
+    return []
 
 
 def _settle_commas(row: Row) -> Row:
@@ -87,8 +96,8 @@ def _settle_commas(row: Row) -> Row:
 
 
 def rows_of(card: Card, scope: Scope, keywords: Sequence[str] = (), whole_text: bool = False) -> Iterator[Row]:
-    """Rows that can be split into fields. `keywords` are the words that a row of data may start with."""
-    for line in _without_headings(card.body, keywords):
+    """Rows that can be split into fields, or all with `whole_text`. A row of data may start with one of `keywords`."""
+    for line in card.body if whole_text else _without_headings(card, scope.log, keywords):
         for row in [line] if isinstance(line, Row) else line.rows():
             if row.fault and not whole_text:
                 scope.log.error(row.fault, row.place)
@@ -129,7 +138,7 @@ def tables_of(card: Card, scope: Scope, layout: Layout, failed: set[float] | Non
     """Runs of rows with the same width and options, in the order typed. Ids of bad rows are added to `failed`."""
     over = card_options(card, scope, layout.options)
     run: list[Table] = []
-    for line in _without_headings(card.body):
+    for line in _without_headings(card, scope.log):
         numbers = line.numbers() if isinstance(line, Block) else None
         found = []
         if numbers and numbers[0].shape[1] in layout.forms:

@@ -45,7 +45,8 @@ class Block(NamedTuple):
         """Values and places, if every row has the same fields and none needs a closer look."""
         text, delimiter = self._bare().rstrip(), None
         if ";" in text or "," in text:
-            delimiter = ";" if ";" in text else ","
+            text = "\n".join(line.rstrip(",; \t") for line in text.split("\n")).rstrip()
+            delimiter = ";" if ";" in text else "," if "," in text else None
             tight, loose = re.search(",[^ ]", text), ", " in text
             if delimiter == "," and ((tight and loose) or re.search(",0[0-9]{2}", text)):
                 return None

@@ -1,6 +1,6 @@
 """The element library: model arrays in, stacks of small matrices out. docs/architecture.md shows how to add one."""
 
-from femsolve.elements import beam, plate_conforming, plate_mzc, shaft, truss
+from femsolve.elements import beam, plate_conforming, plate_inverse, plate_mzc, shaft, truss
 from femsolve.elements.contract import Kind
 from femsolve.elements.plate import Formulation
 
@@ -15,4 +15,5 @@ KINDS: dict[str, Kind] = {
 PLATE_ELEMENTS: dict[str, Formulation] = {
     "conforming": plate_conforming.FORMULATION,
     "mzc": plate_mzc.FORMULATION,
+    "inverse": plate_inverse.FORMULATION,
 }

@@ -90,8 +90,15 @@ def split_by_mass(mass: Array, scale: Array) -> tuple[Array, Array]:
     return basis[:, real] / np.sqrt(values[real]), massless / (abs(massless) / scale[:, None]).max(axis=0, initial=0.0)
 
 
-def all_modes(pencil: Pencil) -> Spectrum:
-    heavy, light = split_by_mass(pencil.mass.toarray(), pencil.scale)
+def all_modes(pencil: Pencil, basis: Array | None = None) -> Spectrum:
+    """In the whole space, or within the columns of `basis`."""
+    if basis is None:
+        heavy, light = split_by_mass(pencil.mass.toarray(), pencil.scale)
+    else:
+        basis = np.linalg.qr(basis / pencil.scale[:, None])[0] * pencil.scale[:, None]
+        heavy, light = (
+            basis @ part for part in split_by_mass(basis.T @ times(pencil.mass, basis), np.ones(basis.shape[1]))
+        )
     stiffness, massless = diagonalise(pencil, pencil.shapes(light), True)
     if not stiffness.all():
         raise Buckled  # motions with neither mass nor stiffness have been removed, so compression has cancelled it

@@ -66,28 +66,30 @@ def definite_factor(pencil: Pencil) -> Factor | None:
 
 def _ordinary(pencil: Pencil, count: int, factor: Factor) -> Modes:
     """For a supported, well-conditioned model: the assembled matrix, and frequencies from the strain energy."""
-    quotients = [np.empty(0)]
+    energies = [np.empty((0, 0))]
 
     def check(search: Search) -> bool:
-        vectors = search.vectors
-        quotients[0] = pencil.strain_energies(vectors)
-        # The two differ by the first-order effect of round-off in K, and the quotient errs by its square.
-        if (
-            not np.allclose(quotients[0], search.values, rtol=2e-7, atol=0)
-            or search.values[-1] > 1e7 * search.values[0]
-        ):
+        values, vectors = search.values, search.vectors
+        if values[-1] > 1e7 * values[0] or EPS * pencil.magnitude @ vectors[:, 0] ** 2 > 1e-3 * values[0]:
             raise _Unsound
-        if EPS * pencil.magnitude @ vectors[:, 0] ** 2 > 1e-5 * search.values[0]:
+        energies[0] = pencil.projected_stiffness(vectors)
+        # The two differ by the round-off in K. That mixes in higher modes, which changes an energy by its square.
+        drift = abs(energies[0].diagonal() - values)
+        if (drift > 2e-7 * np.sqrt(values * values[-1])).any() or search.exhausted:
             raise _Unsound
-        if _residual(pencil, factor.solve, search.values, vectors) > 1e-6 or search.exhausted:
+        if _residual(pencil, factor.solve, values, vectors) > 1e-6:
             raise _Unsound
         return False
 
     search = Search(pencil, count, factor.solve, 0.0, assembled=True)
     complete = search.run(check)
-    values, vectors = quotients[0], search.vectors
-    if not len(values):
+    stiffness, vectors = energies[0], search.vectors
+    if not len(stiffness):
         raise _Unsound
+    if not np.allclose(stiffness.diagonal(), search.values, rtol=1e-7, atol=0):  # it has mixed these modes too
+        turn = np.linalg.eigh(stiffness)[1]
+        stiffness, vectors = turn.T @ stiffness @ turn, vectors @ turn
+    values = stiffness.diagonal().copy()
     if (np.diff(values) < 0).any():
         order = np.argsort(values, kind="stable")
         values, vectors = values[order], vectors[:, order]
@@ -99,11 +101,13 @@ def _shifted(pencil: Pencil, count: int) -> tuple[Solver, float]:
     masses = pencil.mass.diagonal()
     ratios = ratio(pencil.magnitude, masses)
     shift = 1e-8 * float(np.median(ratios[ratios > 0])) if (ratios > 0).any() else 1.0
-    seen = 0
+    seen, raised = 0, False
     for _ in range(12):
         solver = Solver(pencil, 1.0, shift * pencil.mass)
         rough = partial(solver.displacements, accuracy=1e-7)
-        glance = lanczos(rough, pencil.mass, np.empty((pencil.size, 0)), count + 6, 2, 0, glance=True)
+        glance = lanczos(
+            rough, pencil.mass, np.empty((pencil.size, 0)), count + 12, 1 if pencil.size > 10_000 else 2, 0, glance=True
+        )
         values = 1 / glance.values - shift
         if not len(values) and masses.any():
             raise Buckled  # only a negative stiffness gives a mass no positive flexibility
@@ -112,11 +116,14 @@ def _shifted(pencil: Pencil, count: int) -> tuple[Solver, float]:
             continue
         elastic = values[min(count, len(values) - 1) :]
         elastic = elastic[elastic > 1e-9 * shift]
-        if not len(elastic) or (shift <= elastic[0] <= 1e4 * (values[0] + shift)):
-            break
-        # Under too large a shift the estimate is far too high, while too small a one is mended in a single step.
-        shift = elastic[0] * (1e-7 if elastic[0] < shift / 10 else 1e-2)
-    return solver, shift
+        if not raised and len(values) and values[0] < shift and glance.first_residual > 1e-6:
+            # The low modes are lost in a crowd. Overshooting does no harm: too small a shift is mended in one step.
+            shift = 1e-5 * max(values[0], 1e-5 * shift)
+        elif len(elastic) and not shift <= elastic[0] <= 1e4 * (values[0] + shift):
+            raised, shift = raised or elastic[0] > shift, 1e-3 * elastic[0]
+        else:
+            return solver, shift
+    return Solver(pencil, 1.0, shift * pencil.mass), shift
 
 
 def _careful(pencil: Pencil, count: int) -> Modes:
@@ -128,7 +135,14 @@ def _careful(pencil: Pencil, count: int) -> Modes:
         error = shapes.u - search.vectors
         if not abs(column_dots(error, times(pencil.mass, error))).max(initial=0.0) < 1e-12:
             raise Inaccurate("the modes fail the check of their residuals")
-        return diagonalise(pencil, orthonormal(pencil, shapes), False)
+        values, shapes = diagonalise(pencil, orthonormal(pencil, shapes), False)
+        # A mode many orders slower than the rest owes its energy to their last traces, which further steps remove.
+        for _ in range(20 if ((values > 0) & (values < 1e-9 * shift)).any() else 0):
+            before, shapes = values, solver.solve(times(pencil.mass, shapes.u * (values + shift)))
+            values, shapes = diagonalise(pencil, orthonormal(pencil, shapes), False)
+            if np.allclose(values, before, rtol=1e-11, atol=0):
+                break
+        return values, shapes
 
     def all_zero(search: Search) -> bool:
         """With more zeros than modes asked for, the lowest are known without finding every one."""

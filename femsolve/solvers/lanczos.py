@@ -16,6 +16,7 @@ class Ritz(NamedTuple):
     values: Array  # descending
     vectors: Array  # M-orthonormal columns
     converged: bool
+    first_residual: float  # relative, of the first pair
     exhausted: bool  # no motion with mass is left beyond these
 
 
@@ -105,7 +106,7 @@ def lanczos(
         return np.vstack([*recent[-1:], new]) if recent else new
 
     pushed, done, restarts, due = fresh(width), 0, 0, wanted + width
-    values, vectors, converged = np.empty(0), np.empty((0, 0)), True
+    values, vectors, residuals, converged = np.empty(0), np.empty((0, 0)), np.empty(0), True
     while len(pushed):
         last = slice(done, basis.end - basis.first)
         projected[last, : last.stop], coupling = basis.append(solve(pushed.T).T)
@@ -135,7 +136,7 @@ def lanczos(
     sizes = abs(values) if both_sides else values
     found = int((sizes[:wanted] > _NOTHING_NEW * sizes.max(initial=0.0)).sum())
     shapes = basis.rows[basis.first : basis.first + len(vectors)].T @ vectors[:found].T
-    return Ritz(values[:found], shapes, converged, found < wanted)
+    return Ritz(values[:found], shapes, converged, float(residuals[0] / values[0]) if found else 0.0, found < wanted)
 
 
 def _rotate(rows: Array, turn: Array) -> None:

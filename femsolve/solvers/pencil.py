@@ -90,12 +90,12 @@ class Pencil:
     def energies(self, e: Array) -> Array:
         return column_dots(e, e * self.signs[:, None] if self.compressed else e)
 
-    def strain_energies(self, u: Array) -> Array:
-        """u^T K u for each column, as a sum of squares. The strains are never all held at once."""
-        total, step = np.zeros(u.shape[1]), max(500_000 // max(u.shape[1], 1), 1)
+    def projected_stiffness(self, u: Array) -> Array:
+        """u^T K u from the strains, which are never all held at once."""
+        total, step = np.zeros((u.shape[1], u.shape[1])), max(500_000 // max(u.shape[1], 1), 1)
         for start in range(0, len(self.signs), step):
             e = times(self.strain[start : start + step], u)
-            total += self.signs[start : start + step] @ (e * e)
+            total += e.T @ (e * self.signs[start : start + step, None] if self.compressed else e)
         return total
 
     def amplitudes(self, u: Array) -> Array:

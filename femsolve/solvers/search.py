@@ -33,7 +33,7 @@ class Search:
         self.values, self.vectors = np.empty(0), np.empty((pencil.size, 0))
         self.exhausted = False
         self._assembled = assembled
-        self._large = assembled and pencil.size > _LARGE
+        self._large = pencil.size > _LARGE
 
     def _first_pass(self, wanted: int) -> None:
         # Single vectors converge in the fewest solves, and pairs find double roots at once.
@@ -71,7 +71,7 @@ class Search:
         self.values, self.vectors = np.concatenate(values), np.hstack(vectors)
 
     def _extend(self, wanted: int, width: int) -> None:
-        tolerance = 1e-9 if self._large else 1e-10
+        tolerance = 1e-9 if self._large and self._assembled else 1e-10
         found = lanczos(self.solve, self.pencil.mass, self.vectors, wanted, width, len(self.values), tolerance)
         if not found.converged:
             raise Inaccurate("the eigenvalue iteration did not converge")

@@ -17,7 +17,7 @@ STEPPED = (DECKS / "stepped_beam.inp").read_text()
 
 def stepped(pair, ratio):
     """The lowest elastic frequency with two elements, and with tol."""
-    flags = dict(zip(("left_y", "left_rz", "right_y", "right_rz"), ENDS[pair[0]] + ENDS[pair[1]], strict=True))
+    flags = {"left": "CPSF".index(pair[0]) + 1, "right": "CPSF".index(pair[1]) + 1}
     results = solve(STEPPED, parameters={"ratio": ratio, **flags})
     return [next(w for w in results.modes(name).omega if w) for name in ("", "exact")]
 

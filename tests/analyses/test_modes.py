@@ -46,7 +46,7 @@ BALLAST = "*NODES|1 0 5|2 1 5|*TRUSSES|1 1 2 1 divide=4200|*PROPERTIES|1 m=1 EA=
 @pytest.mark.parametrize("ballast", ["", BALLAST], ids=["dense", "sparse"])
 def test_a_slow_mode_is_not_taken_for_rigid(ballast):
     close(omega(chain(0, 5e-7) + ballast, 3)[:2], [0, 0.001], 1e-12)
-    close(omega(chain(2e-20, 1) + ballast, 3)[:2], [1e-10, np.sqrt(2)], 1e-7)
+    close(omega(chain(2e-20, 1) + ballast, 3)[:2], [1e-10, np.sqrt(2)], 1e-10)
 
 
 @pytest.mark.parametrize("ballast", ["", BALLAST], ids=["dense", "sparse"])
@@ -78,6 +78,23 @@ def test_one_very_short_element(divide):
     )
     modes = solve(text + "*PROPERTIES|1 1 1 1|*SUPPORTS|all x|1 clamped", modes=3).modes()
     close(modes.omega[0], CANTILEVER, 4e-9 if divide == 20 else 1e-12)
+    assert modes.complete
+
+
+@pytest.mark.parametrize(("divide", "count"), [(30_000, 20), (3000, 20)])
+def test_many_modes_of_a_fine_mesh(divide, count):
+    modes = solve(beam(divide=divide), modes=count).modes()
+    close(modes.omega, cantilever_roots(count) ** 2, 2e-10 if divide == 3000 else 1e-12)
+    assert modes.complete
+
+
+@pytest.mark.parametrize(("divide", "count"), [(150_000, 20), (5000, 300)])
+def test_a_long_rod_against_the_closed_form_of_its_mesh(divide, count):
+    modes, half = (
+        solve(rod(divide=divide), modes=count).modes(),
+        np.sin((np.arange(count) + 0.5) * np.pi / (2 * divide)),
+    )
+    close(modes.omega, divide * half * np.sqrt(12 / (3 - 2 * half**2)), 1e-13)
     assert modes.complete
 
 

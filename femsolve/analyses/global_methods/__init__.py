@@ -1,0 +1,1 @@
+"""Rayleigh-Ritz, Galerkin and collocation: trial functions over the whole of one straight member."""
