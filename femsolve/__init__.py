@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from femsolve.analyses.damped import DampedModes
     from femsolve.analyses.frf import FrfResult
+    from femsolve.analyses.global_methods.analysis import GlobalResult
+    from femsolve.analyses.matrices import Matrices
     from femsolve.analyses.modes import ModesResult
     from femsolve.analyses.static import StaticResult
     from femsolve.analyses.transient import TransientResult
-    from femsolve.api import Matrices, load, loads, matrices, solve, vary
+    from femsolve.api import load, loads, matrices, solve, vary
     from femsolve.diagnostics import DeckError, FemsolveError, SolveError
     from femsolve.model.requests import Deck
     from femsolve.output.save import save
@@ -17,8 +19,8 @@ if TYPE_CHECKING:
 
 __version__ = "1.0.0"
 __all__ = [
-    "DampedModes", "Deck", "DeckError", "FemsolveError", "FrfResult", "Matrices", "ModesResult", "Results",
-    "SolveError", "StaticResult", "TransientResult", "load", "loads", "matrices", "save", "solve", "vary",
+    "DampedModes", "Deck", "DeckError", "FemsolveError", "FrfResult", "GlobalResult", "Matrices", "ModesResult",
+    "Results", "SolveError", "StaticResult", "TransientResult", "load", "loads", "matrices", "save", "solve", "vary",
 ]  # fmt: skip
 _HOMES = ("diagnostics", "api", "pipeline", "analyses.damped", "output.save")
 

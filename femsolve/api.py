@@ -3,16 +3,12 @@
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
-
-import numpy as np
 
 from femsolve import pipeline
+from femsolve.analyses.matrices import Matrices, matrices_of
 from femsolve.analyses.study import Study
-from femsolve.arrays import Sparse
 from femsolve.deck.reader import read_deck
 from femsolve.model.requests import Deck, Overrides
-from femsolve.model.structure import DIRECTIONS
 from femsolve.pipeline import Results, explained
 
 Parameters = Mapping[str, float | str]
@@ -58,28 +54,7 @@ def solve(deck: Deck) -> Results:
     return pipeline.run(deck)
 
 
-class Matrices(NamedTuple):
-    """Sparse matrices over the free unknowns. Modal damping and a loss factor are not in C."""
-
-    M: Sparse
-    C: Sparse
-    K: Sparse
-    dofs: list[tuple[int, str]]  # node id and direction of each; "inner" for an element's own, beside that node
-    T: Sparse  # the nodes' motion from the unknowns: a row for each node and direction, in node order
-
-
 def matrices(deck: Deck) -> Matrices:
     """The matrices of the mesh as written."""
-    study = Study(deck)
-    with explained(study.log):
-        system = study.system
-        dynamics = study.damping(system, None, (0.0, 0.0)).dynamics
-    pencil, dofs = system.pencil, system.assembly.dofs
-    damping = dynamics.alpha * pencil.mass + pencil.assembled(dynamics.beta + dynamics.beta_rest) + dynamics.rest
-    names = np.take([DIRECTIONS[k] for k in deck.model.directions], system.masters % dofs.width)
-    labels = zip(
-        deck.model.nodes.ids[dofs.nodes[system.masters]].tolist(),
-        np.where(system.masters < dofs.nodal, names, "inner").tolist(),
-        strict=True,
-    )
-    return Matrices(pencil.mass, damping, pencil.stiffness, list(labels), system.basis[: dofs.nodal])
+    with explained(deck.log):
+        return matrices_of(Study(deck))

@@ -13,8 +13,11 @@ import click
 
 from femsolve import __version__, limits, progress
 from femsolve.diagnostics import DeckError, FemsolveError, counted, listed, nearest, printable
+from femsolve.output.extras import PLOT_FORMS, checked_extras, folder_name
+from femsolve.output.folder import add_file
 
 if TYPE_CHECKING:
+    from femsolve.jobs.campaign import Tally
     from femsolve.model.requests import Overrides
 
 _EXAMPLES = """\b
@@ -79,6 +82,21 @@ _SET = click.option(
     "--set", "settings", multiple=True, metavar="NAME=VALUE", help="Set a parameter of the deck (repeatable)."
 )
 _QUIET = click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors.")
+_OUTPUT = click.option("-o", "--output", type=_PATH, metavar="DIR", help="Result folder [results/<deck stem>].")
+_EXTRAS = _options(
+    click.option(
+        "--plots", type=click.Choice(PLOT_FORMS, case_sensitive=False), help="Draw the model and the results."
+    ),
+    click.option("--report", is_flag=True, help="Write report.html."),
+    click.option("--export", multiple=True, metavar="mat,mtx,uff,vtk", help="Write files for other programs."),
+)
+_RUNNER = _options(
+    click.option(
+        "-o", "--output", type=_PATH, required=True, metavar="DIR", help="Folder for the cases and their table."
+    ),
+    click.option("-j", "--jobs", type=click.IntRange(1, 1024), metavar="N", help="Worker processes [all cores]."),
+    click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
+)
 _ANALYSIS = _options(
     click.option("--modes", type=click.IntRange(1, limits.MODES), metavar="N", help="Find the N lowest modes."),
     click.option("--fmax", type=_Positive(0, min_open=True), metavar="HZ", help="Find all modes up to HZ."),
@@ -134,22 +152,25 @@ def decks_in(paths: Sequence[Path]) -> list[Path]:
 
 @femsolve.command(epilog=_EXAMPLES)
 @click.argument("deck", type=_PATH)
-@click.option("-o", "--output", type=_PATH, metavar="DIR", help="Result folder [results/<deck stem>].")
+@_OUTPUT
 @_ANALYSIS
 @_SET
+@_EXTRAS
 @_QUIET
-def run(deck: Path, output: Path | None, quiet: bool, **flags: Any) -> None:
+def run(
+    deck: Path, output: Path | None, quiet: bool, plots: str | None, report: bool, export: Sequence[str], **flags: Any
+) -> None:
     """Run a deck's analyses and write the result files."""
     from femsolve import pipeline
     from femsolve.deck.reader import read_deck
-    from femsolve.output.save import folder_name, save
+    from femsolve.output.save import write_results
     from femsolve.output.terminal import summary_lines
 
     _imports_done()
-    folder = output or Path("results", folder_name(deck))
+    folder, extras = output or Path("results", folder_name(deck)), checked_extras(plots, report, export)
     results = pipeline.run(read_deck(deck, _overrides(**flags)))
-    say(results.messages, sys.stderr)
-    names, remarks = save(results, folder)
+    say([*results.messages, *extras.cautions(results)], sys.stderr)
+    names, remarks = write_results(results, folder, extras)
     say((printable(f"{folder}: warning: {remark}") for remark in remarks), sys.stderr)
     if not quiet:
         say([*summary_lines(results), "", printable(f"Results in {folder}: {listed(names, 12)}")])
@@ -158,16 +179,98 @@ def run(deck: Path, output: Path | None, quiet: bool, **flags: Any) -> None:
 @femsolve.command()
 @click.argument("deck", type=_PATH)
 @_SET
-def check(deck: Path, settings: Sequence[str]) -> None:
+@click.option("--plots", type=click.Choice(PLOT_FORMS, case_sensitive=False), help="Draw the model.")
+@_OUTPUT
+def check(deck: Path, settings: Sequence[str], plots: str | None, output: Path | None) -> None:
     """Read and validate a deck, and solve nothing."""
     from femsolve import pipeline
     from femsolve.deck.reader import read_deck
     from femsolve.output.terminal import summary_lines
 
     _imports_done()
+    folder, extras = output or Path("results", folder_name(deck)), checked_extras(plots, False, ())
     results = pipeline.run(read_deck(deck, _overrides(settings)), ())
     say(results.messages, sys.stderr)
     say(summary_lines(results))
+    for picture in extras.files(results):
+        add_file(folder, picture)
+        say([printable(f"The model is drawn in {folder / picture.name}")])
+
+
+def _tell(tally: "Tally", table: Path, quiet: bool) -> int:
+    failures = [
+        (label, outcome) for label, outcome in zip(tally.labels, tally.outcomes, strict=True) if outcome.summary is None
+    ]
+    say((f"{outcome.report}\n{printable(label)}: failed" for label, outcome in failures[:20]), sys.stderr)
+    warned = sum(bool(outcome.summary and outcome.summary["warnings"]) for outcome in tally.outcomes)
+    say(
+        [f"femsolve: warning: {counted(warned, 'case')} with warnings; each case's summary.json has them"]
+        * bool(warned),
+        sys.stderr,
+    )
+    counts = {
+        "solved": len(tally.labels) - tally.reused - len(failures),
+        "up to date": tally.reused,
+        "failed": len(failures),
+    }
+    parts = ", ".join(f"{count:,} {what}" for what, count in counts.items() if count)
+    say([printable(f"{counted(len(tally.labels), 'case')}: {parts}. The table is {table}")] * (not quiet))
+    return int(bool(failures))
+
+
+@femsolve.command()
+@click.argument("paths", nargs=-1, required=True, type=_PATH, metavar="PATH...")
+@_RUNNER
+@_ANALYSIS
+@_SET
+@_EXTRAS
+@_QUIET
+def batch(
+    paths: Sequence[Path],
+    output: Path,
+    jobs: int | None,
+    scheduler: str | None,
+    quiet: bool,
+    plots: str | None,
+    report: bool,
+    export: Sequence[str],
+    **flags: Any,
+) -> int:
+    """Run many decks, or folders of them, each into DIR/<stem>/."""
+    from femsolve.jobs.batch import TABLE, run_batch
+    from femsolve.jobs.campaign import Runner
+
+    _imports_done()
+    extras = checked_extras(plots, report, export)
+    return _tell(
+        run_batch(decks_in(paths), output, _overrides(**flags), extras, Runner(jobs, scheduler)), output / TABLE, quiet
+    )
+
+
+@femsolve.command(epilog="Example: femsolve sweep beam.inp --set d=0.01:0.05:41 --set L=1,2,4 -o study")
+@click.argument("deck", type=_PATH)
+@click.option(
+    "--set",
+    "settings",
+    multiple=True,
+    required=True,
+    metavar="NAME=VALUES",
+    help="FROM:TO:COUNT[:log] or a,b,c. Several make a grid.",
+)
+@_RUNNER
+@_ANALYSIS
+@click.option("--plots", type=click.Choice(PLOT_FORMS, case_sensitive=False), help="Draw the curves.")
+@_QUIET
+def sweep(
+    deck: Path, output: Path, jobs: int | None, scheduler: str | None, quiet: bool, plots: str | None, **flags: Any
+) -> int:
+    """Run a deck over a grid of its parameters."""
+    from femsolve.jobs.campaign import Runner
+    from femsolve.jobs.sweep import TABLE, run_sweep
+
+    _imports_done()
+    checked_extras(plots, False, ())
+    return _tell(run_sweep(deck, output, _overrides(**flags), plots, Runner(jobs, scheduler)), output / TABLE, quiet)
 
 
 @femsolve.command()

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from femsolve.analyses.frf import FrfResult, frf_analysis
+from femsolve.analyses.global_methods.analysis import GlobalResult, global_analysis
 from femsolve.analyses.modes import ModesResult, modes_analysis
 from femsolve.analyses.static import StaticResult, static_analysis
 from femsolve.analyses.study import Study
@@ -15,17 +16,26 @@ from femsolve.analyses.transient import TransientResult, transient_analysis
 from femsolve.analyses.waves import DEFAULT_SAFETY, MeshCheck, check_mesh, good_band
 from femsolve.assembly.system import System
 from femsolve.diagnostics import Log, Message, SolveError
-from femsolve.model.requests import Deck, FrfRequest, ModesRequest, Request, StaticRequest, TransientRequest
+from femsolve.model.requests import (
+    Deck,
+    FrfRequest,
+    GlobalRequest,
+    ModesRequest,
+    Request,
+    StaticRequest,
+    TransientRequest,
+)
 from femsolve.solvers.factor import Singular
 from femsolve.solvers.pencil import Buckled, Inaccurate
 
-Result = ModesResult | StaticResult | FrfResult | TransientResult
+Result = ModesResult | StaticResult | FrfResult | TransientResult | GlobalResult
 _R = TypeVar("_R", bound=Result)
 _ANALYSES: dict[type, Any] = {
     ModesRequest: modes_analysis,
     StaticRequest: static_analysis,
     FrfRequest: frf_analysis,
     TransientRequest: transient_analysis,
+    GlobalRequest: global_analysis,
 }
 
 
@@ -68,6 +78,9 @@ class Results:
     def transient(self, name: str | None = None) -> TransientResult:
         return self._named(TransientResult, name)
 
+    def global_method(self, name: str | None = None) -> GlobalResult:
+        return self._named(GlobalResult, name)
+
 
 @contextmanager
 def explained(log: Log, place: int = 0) -> Iterator[None]:
@@ -92,9 +105,9 @@ def explained(log: Log, place: int = 0) -> Iterator[None]:
 def run(deck: Deck, requests: tuple[Request, ...] | None = None) -> Results:
     """Run the deck's analyses, or these in their place. With none, the model is only assembled and checked."""
     requests = deck.requests if requests is None else requests
-    study, rule = Study(deck), deck.mesh_rule
-    with explained(study.log):
-        system = study.system
+    with explained(deck.log):
+        study = Study(deck)
+        system, rule = study.system, deck.mesh_rule
         mesh = check_mesh(system, rule, study.log) if rule else None
         band = good_band(system, rule.safety if rule else DEFAULT_SAFETY)
     analyses = []

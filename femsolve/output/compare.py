@@ -14,7 +14,7 @@ from femsolve.output.csv_text import read_table
 from femsolve.output.folder import FORMAT, SUMMARY, locked, read_summary, recover
 
 _Table = dict[str, Array]
-_LABELS = ("mode", "node", "element", "dof", "terms", "ok", "row", "column", "matrix")
+_LABELS = ("mode", "node", "element", "dof", "terms", "ok", "row", "column", "term", "warnings")
 _POINTWISE = ("frequency_hz", "omega_rad_s", "time_s", "length", "max_length")
 _SUMMARY_KEYS = ("nodes", "elements", "free_dofs", "fixed_dofs", "total_mass", "alpha", "beta")
 _NOISE = 1e-12  # of the largest value of its kind
@@ -55,7 +55,7 @@ def _lever(name: str, size: float) -> float:
 
 
 def _allowed(name: str, a: _Table, rtol: float, size: float) -> Array | float:
-    if name in _POINTWISE:
+    if name in _POINTWISE or "status" in a:
         return np.asarray(rtol * abs(a[name]))
     if name.startswith("mass_share"):
         return rtol
@@ -64,6 +64,8 @@ def _allowed(name: str, a: _Table, rtol: float, size: float) -> Array | float:
     if name in ("damping_ratio", "real", "imag"):
         whole = np.hypot(a["real"], a["imag"]) if name != "damping_ratio" else 1.0
         return np.asarray(rtol * abs(a[name]) + _NOISE * whole)
+    if name == "s":
+        return 0.0
     if response := re.fullmatch(r"([a-z]+)_.*_(re|im|abs|deg)", name):
         sizes = np.nan_to_num(a.get(name[: name.rindex("_")] + "_abs", abs(a[name])), posinf=0.0)
         noise = _NOISE * _peak(*(a[k] for k in a if k.startswith(response[1]) and not k.endswith("_deg")))
@@ -139,6 +141,8 @@ def differences(first: Path, second: Path, rtol: float) -> Iterator[str]:
     for folder, tables, listing in ((first, a, summary), (second, b, other)):
         for name in sorted({*a, *b, *(n for n in listing["files"] if n.endswith(".csv"))} - set(tables)):
             yield f"{name}: missing from {folder}"
+    for case in sorted(set(summary["cases"]).intersection(other["cases"])):
+        yield from (f"{case}/{fault}" for fault in differences(first / case, second / case, rtol))
     nodes = a.get("nodes.csv", {})
     size = (
         float(np.linalg.norm([np.ptp(nodes[axis]) for axis in "xyz" if axis in nodes and nodes[axis].dtype == float]))
@@ -146,6 +150,8 @@ def differences(first: Path, second: Path, rtol: float) -> Iterator[str]:
     )
     cut = {f"_{entry['name']}".rstrip("_") for entry in summary.get("analyses", []) if entry.get("root_cut")}
     for name in sorted(a.keys() & b.keys()):
+        for table in (a[name], b[name]):  # in a batch's table, the paths that the decks were read from
+            table.pop("deck", None), table.pop("message", None)
         modal = re.fullmatch(r"(frequencies|modes|damped_modes|damped)(_.*)?\.csv", name)
         suffix = (modal[2] or "") if modal else ""
         values = a.get(f"{'damped' if name.startswith('damped') else 'frequencies'}{suffix}.csv", {}) if modal else {}

@@ -12,7 +12,7 @@ import signal
 import sys
 import threading
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -28,6 +28,11 @@ _ARRIVING = ".arriving"
 class File(NamedTuple):
     name: str
     chunks: Iterable[bytes]
+
+
+class Written(NamedTuple):
+    names: list[str]
+    remarks: list[str]  # on files that were in the way
 
 
 @contextmanager
@@ -90,10 +95,12 @@ def read_summary(folder: Path) -> dict[str, Any] | None:
     with suppress(OSError, ValueError):
         summary = json.loads((folder / SUMMARY).read_bytes())
         if isinstance(summary, dict) and isinstance(summary.get("format"), int):
-            files = summary.get("files")
-            return summary | {
-                "files": {k: v for k, v in files.items() if _plain_name(k)} if isinstance(files, dict) else {}
-            }
+            files, cases = summary.get("files"), summary.get("cases")
+            files = (
+                {name: known for name, known in files.items() if _plain_name(name)} if isinstance(files, dict) else {}
+            )
+            cases = [c for c in cases if all(map(_plain_name, str(c).split("/")))] if isinstance(cases, list) else []
+            return summary | {"files": files, "cases": list(map(str, cases))}
     return None
 
 
@@ -130,17 +137,20 @@ def _set_aside(path: Path) -> Path:
     return kept
 
 
+def _keep_if_foreign(folder: Path, name: str, own: Container[str]) -> list[str]:
+    if (
+        name in own
+        or not os.path.lexists(folder / name)
+        or checksum(folder / name) == checksum(folder / _STAGING / name)
+    ):
+        return []
+    return [f"{name} is not one of the last run's results and is now {_set_aside(folder / name).name}"]
+
+
 def _swap(folder: Path, names: list[str]) -> list[str]:
     summary = read_summary(folder)
     own = {SUMMARY: None, **summary["files"]} if summary else {}
-    remarks = []
-    for name in names:
-        if (
-            name not in own
-            and os.path.lexists(folder / name)
-            and checksum(folder / name) != checksum(folder / _STAGING / name)
-        ):
-            remarks.append(f"{name} was not written by femsolve and is now {_set_aside(folder / name).name}")
+    remarks = [remark for name in names for remark in _keep_if_foreign(folder, name, own)]
     # A result that the user has since edited is no longer ours to delete.
     leaving = [name for name, known in own.items() if name in names or checksum(folder / name) == known]
     previous = folder / _PREVIOUS
@@ -156,8 +166,41 @@ def _swap(folder: Path, names: list[str]) -> list[str]:
     return remarks
 
 
-def write_folder(folder: Path, files: Iterable[File], summary: dict[str, Any]) -> tuple[list[str], list[str]]:
-    """Returns the names written, and remarks on files that were in the way."""
+def clear_folder(folder: Path) -> None:
+    """Remove the results in a folder, and the folder too if nothing else is in it."""
+    if summary := read_summary(folder):
+        with suppress(OSError), locked(folder):
+            (folder / SUMMARY).unlink()
+            for name, known in summary["files"].items():
+                if checksum(folder / name) == known:
+                    (folder / name).unlink()
+            folder.rmdir()
+
+
+def add_file(folder: Path, file: File) -> None:
+    """Write one file beside whatever results the folder holds, which stay as they are."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with locked(folder):
+            recover(folder)
+            (folder / _STAGING).mkdir()
+            try:
+                _stage(folder / _STAGING, file)
+                summary = read_summary(folder) or {"files": {}}
+                _keep_if_foreign(folder, file.name, summary["files"])
+                os.replace(folder / _STAGING / file.name, folder / file.name)
+            finally:
+                recover(folder)
+    except OSError as error:
+        raise _unwritable(folder, error) from None
+
+
+def _unwritable(folder: Path, error: OSError) -> DeckError:
+    reason = "a file has that name" if isinstance(error, FileExistsError | NotADirectoryError) else error.strerror
+    return DeckError(f"cannot write to {folder}: {reason}; any earlier results there are untouched")
+
+
+def write_folder(folder: Path, files: Iterable[File], summary: dict[str, Any]) -> Written:
     fresh = not os.path.lexists(folder)
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -174,13 +217,12 @@ def write_folder(folder: Path, files: Iterable[File], summary: dict[str, Any]) -
                 text = json.dumps({"format": FORMAT, **summary, "files": sums}, indent=2, allow_nan=False)
                 _stage(staging, File(SUMMARY, [text.encode(), b"\n"]))
                 with _uninterrupted():
-                    return [*sums, SUMMARY], _swap(folder, [*sums, SUMMARY])
+                    return Written([*sums, SUMMARY], _swap(folder, [*sums, SUMMARY]))
             finally:
                 with _uninterrupted():
                     recover(folder)
     except OSError as error:
-        reason = "a file has that name" if isinstance(error, FileExistsError | NotADirectoryError) else error.strerror
-        raise DeckError(f"cannot write to {folder}: {reason}; any earlier results there are untouched") from None
+        raise _unwritable(folder, error) from None
     finally:
         if fresh:
             with suppress(OSError):

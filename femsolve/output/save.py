@@ -1,21 +1,47 @@
 """A run's results into a folder."""
 
+import hashlib
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain
 from pathlib import Path
+from typing import Any
 
-from femsolve.output.folder import write_folder
+from femsolve import __version__
+from femsolve.diagnostics import Log
+from femsolve.model.requests import Overrides
+from femsolve.output.extras import Extras, checked_extras
+from femsolve.output.folder import File, Written, write_folder
 from femsolve.output.summary import summary_of
 from femsolve.output.tables import result_tables
 from femsolve.pipeline import Results, explained
 
 
-def folder_name(deck: Path) -> str:
-    """The deck's stem, unless that would name another folder."""
-    return deck.stem if deck.stem.strip(". ") else "deck"
+def fingerprint(files: Mapping[str, bytes], overrides: Overrides, extras: Extras) -> str:
+    """Changes whenever anything that the result files depend on does."""
+    contents = sorted(hashlib.sha256(data).hexdigest() for data in files.values())
+    return hashlib.sha256(ascii((__version__, contents, overrides, extras)).encode()).hexdigest()
 
 
-def save(results: Results, folder: Path) -> tuple[list[str], list[str]]:
-    """Returns the names written, and remarks on files that were in the way."""
-    log = results.deck.log.copy()
-    log.messages = []
-    with explained(log):
-        return write_folder(folder, result_tables(results), summary_of(results))
+def contents(results: Results, extras: Extras) -> tuple[Iterator[File], dict[str, Any]]:
+    """The files of a result folder, made one at a time, and its summary."""
+    summary = summary_of(results) | {"fingerprint": fingerprint(results.deck.files, results.deck.overrides, extras)}
+    return chain(result_tables(results), extras.files(results)), summary
+
+
+def write_results(results: Results, folder: Path, extras: Extras) -> Written:
+    with explained(Log(results.deck.name)):
+        return write_folder(folder, *contents(results, extras))
+
+
+def save(
+    results: Results,
+    folder: str | os.PathLike[str],
+    *,
+    plots: str | None = None,
+    report: bool = False,
+    export: Iterable[str] = (),
+) -> list[Path]:
+    """Write the result folder as `femsolve run` does, and return the paths written."""
+    extras = checked_extras(plots, report, [export] if isinstance(export, str) else export)
+    return [Path(folder, name) for name in write_results(results, Path(folder), extras).names]

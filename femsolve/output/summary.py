@@ -3,8 +3,11 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from femsolve import __version__
 from femsolve.analyses.frf import FrfResult
+from femsolve.analyses.global_methods.analysis import GlobalResult
 from femsolve.analyses.modes import ModesResult
 from femsolve.analyses.response import Response
 from femsolve.analyses.static import StaticResult
@@ -16,18 +19,34 @@ def _number(value: float | None) -> float | None:
     return float(value) if value is not None and math.isfinite(value) else None
 
 
+def _peaks(result: Response) -> dict[str, Any]:
+    axis = "frequency_hz" if isinstance(result, FrfResult) else "time_s"
+    return {
+        label: {"value": _number(peak.value), axis: peak.at, "unbounded": bool(np.isinf(result[label]).any())}
+        for label, peak in result.peaks.items()
+    }
+
+
 def _analysis(result: Result) -> dict[str, Any]:
     found: dict[str, Any] = {"name": result.name}
+    if isinstance(result, GlobalResult):
+        hz = (result.omega[max(result.omega)], result.converged_omega)
+        own, converged = ([_number(value) for value in omega / (2 * np.pi)] for omega in hz)
+        found |= {"kind": result.method, "motion": result.motion, "frequency_hz": own, "converged_hz": converged}
+        return found | ({"peaks": _peaks(result.response)} if result.response else {})
     if isinstance(result, ModesResult):
         found |= {"kind": "modes", "method": result.method, "complete": result.complete, "root_cut": result.root_cut}
+        found["frequency_hz"] = result.frequency_hz.tolist()
     elif isinstance(result, StaticResult):
         largest = result.largest
         found |= {"kind": "static", "largest_deflection": largest.value, "where": largest.where}
         found["position"] = largest.position.tolist()
-    elif isinstance(result, Response):
-        kind, axis = ("frf", "frequency_hz") if isinstance(result, FrfResult) else ("transient", "time_s")
-        peaks = {label: {"value": _number(peak.value), axis: peak.at} for label, peak in result.peaks.items()}
-        found |= {"kind": kind, "method": result.method, "peaks": peaks}
+    else:
+        found |= {
+            "kind": "frf" if isinstance(result, FrfResult) else "transient",
+            "method": result.method,
+            "peaks": _peaks(result),
+        }
     if result.refined:
         found["refined"] = {
             key: _number(value) if key == "reached" else value for key, value in result.refined._asdict().items()

@@ -5,8 +5,10 @@ from itertools import chain
 
 import numpy as np
 
-from femsolve.analyses.damped import DampedModes
+from femsolve.analyses.damped import DampedModes, damping_ratios
 from femsolve.analyses.frf import FrfResult
+from femsolve.analyses.global_methods.analysis import STATIONS as STATIONS_OF_SHAPES
+from femsolve.analyses.global_methods.analysis import GlobalResult
 from femsolve.analyses.modes import ModesResult
 from femsolve.analyses.shapes import NodalResult
 from femsolve.analyses.static import STATIONS, StaticResult
@@ -17,12 +19,14 @@ from femsolve.output.folder import File
 from femsolve.pipeline import Results
 
 
-def file_name(stem: str, name: str, extension: str = "csv") -> str:
-    return f"{stem}_{name}.{extension}" if name else f"{stem}.{extension}"
+def file_stem(kind: str, name: str) -> str:
+    return f"{kind}_{name}" if name else kind
 
 
 def _table(stem: str, name: str, header: Sequence[str], blocks: Iterable[Array]) -> File:
-    return File(file_name(stem, name), chain([text_rows([header])], chain.from_iterable(map(number_rows, blocks))))
+    return File(
+        file_stem(stem, name) + ".csv", chain([text_rows([header])], chain.from_iterable(map(number_rows, blocks)))
+    )
 
 
 def _columns(stem: str, name: str, columns: dict[str, Array]) -> File:
@@ -55,13 +59,17 @@ def _modes(result: ModesResult) -> Iterator[File]:
         yield from _damped(result.damped)
 
 
-def _damped(result: DampedModes) -> Iterator[File]:
-    columns = {
-        "mode": _numbered(len(result.roots)),
-        "frequency_hz": result.frequency_hz,
-        "damping_ratio": result.damping_ratio,
+def _root_columns(roots: Array) -> dict[str, Array]:
+    return {
+        "frequency_hz": roots.imag / (2 * np.pi),
+        "damping_ratio": damping_ratios(roots),
+        "real": roots.real,
+        "imag": roots.imag,
     }
-    yield _columns("damped", result.name, {**columns, "real": result.roots.real, "imag": result.roots.imag})
+
+
+def _damped(result: DampedModes) -> Iterator[File]:
+    yield _columns("damped", result.name, {"mode": _numbered(len(result.roots)), **_root_columns(result.roots)})
     header = [f"{name}_{part}" for name in motion_names(result) for part in ("re", "im")]
     yield _shapes(
         "damped_modes", result.name, header, result.nodes, (np.ascontiguousarray(s).view(float) for s in result.shapes)
@@ -88,7 +96,7 @@ def _static(result: StaticResult) -> Iterator[File]:
         "static", result.name, ["node", *motion_names(result)], [np.column_stack([result.nodes, result.displacements])]
     )
     reactions = [(*key, value + 0.0) for key, value in result.reactions.items()]
-    yield File(file_name("static_reactions", result.name), [text_rows([("node", "dof", "value"), *reactions])])
+    yield File(file_stem("static_reactions", result.name) + ".csv", [text_rows([("node", "dof", "value"), *reactions])])
     at = members.span[:, :1] * (1 - STATIONS) + members.span[:, 1:] * STATIONS
     forces = {name: values.ravel() for name, values in result.member_forces().items()}
     yield _columns(
@@ -100,8 +108,44 @@ def _static(result: StaticResult) -> Iterator[File]:
         )
 
 
-def _transient(result: TransientResult) -> Iterator[File]:
-    yield _table("transient", result.name, ["time_s", *result.labels], [np.column_stack([result.time, result.values])])
+def _by_terms(values: dict[int, Array]) -> tuple[dict[str, Array], Array]:
+    labels = {
+        "terms": [np.full(len(own), terms) for terms, own in values.items()],
+        "mode": [_numbered(len(own)) for own in values.values()],
+    }
+    return {name: np.concatenate(parts) for name, parts in labels.items()}, np.concatenate(list(values.values()))
+
+
+def _global(result: GlobalResult) -> Iterator[File]:
+    method, name = result.method, result.name
+    labels, omega = _by_terms(result.omega)
+    yield _columns(method, name, {**labels, "omega_rad_s": omega, "frequency_hz": omega / (2 * np.pi)})
+    yield _columns(
+        f"{method}_shapes",
+        name,
+        {"s": STATIONS_OF_SHAPES, **{f"mode_{k}": shape for k, shape in enumerate(result.shapes.T, 1)}},
+    )
+    row, column = np.indices(result.matrices["K"].shape).reshape(2, -1) + 1
+    yield _columns(
+        f"{method}_matrices", name, {"row": row, "column": column, **{k: m.ravel() for k, m in result.matrices.items()}}
+    )
+    mode, term = np.indices(result.right.T.shape).reshape(2, -1) + 1
+    sides = {
+        side: vectors.T.ravel()
+        for side, vectors in (("right", result.right), ("left", result.left))
+        if vectors is not None
+    }
+    yield _columns(f"{method}_vectors", name, {"mode": mode, "term": term, **sides})
+    if result.damped_roots:
+        labels, roots = _by_terms(result.damped_roots)
+        yield _columns(f"{method}_damped", name, labels | _root_columns(roots))
+    if result.modal_forces is not None and result.modal_forces.size:
+        forces = {file_stem("force", str(k) * (k > 1)): force for k, force in enumerate(result.modal_forces.T, 1)}
+        yield _columns(f"{method}_modal_forces", name, {"mode": _numbered(len(result.modal_forces)), **forces})
+
+
+def _transient(result: TransientResult, stem: str = "transient") -> Iterator[File]:
+    yield _table(stem, result.name, ["time_s", *result.labels], [np.column_stack([result.time, result.values])])
 
 
 def result_tables(results: Results) -> Iterator[File]:
@@ -110,6 +154,7 @@ def result_tables(results: Results) -> Iterator[File]:
     yield _columns("nodes", "", {"node": model.nodes.ids, **dict(zip(axes, model.nodes.xyz.T, strict=False))})
     if results.mesh:
         yield _columns("mesh", "", {**results.mesh._asdict(), "ok": results.mesh.ok})
+    histories = {result.name for result in results.of(TransientResult)}
     for result in results.analyses:
         if isinstance(result, ModesResult):
             yield from _modes(result)
@@ -117,5 +162,12 @@ def result_tables(results: Results) -> Iterator[File]:
             yield from _static(result)
         elif isinstance(result, FrfResult):
             yield from _frf(result)
-        else:
+        elif isinstance(result, TransientResult):
             yield from _transient(result)
+        else:
+            yield from _global(result)
+            if result.response:
+                yield from _transient(
+                    result.response, file_stem("transient", result.method * (result.name in histories))
+                )
+                histories.add(result.name)

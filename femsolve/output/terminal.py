@@ -5,10 +5,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from femsolve.analyses.damped import damping_ratios
 from femsolve.analyses.frf import FrfResult
+from femsolve.analyses.global_methods.analysis import GlobalResult
 from femsolve.analyses.modes import ModesResult
+from femsolve.analyses.refinement import Refined
 from femsolve.analyses.response import Response
 from femsolve.analyses.static import StaticResult
+from femsolve.arrays import Array
 from femsolve.diagnostics import counted, printable, shortened
 from femsolve.pipeline import Result, Results
 
@@ -40,35 +44,63 @@ def _table(rows: Sequence[Sequence[str]], left: bool = False) -> Iterator[str]:
         yield f"  ... and {len(rows) - len(shown):,} more in the file"
 
 
-def _heading(kind: str, result: Result | Response, detail: str) -> Iterator[str]:
+def _heading(kind: str, name: str, detail: str, refined: Refined | None = None) -> Iterator[str]:
     yield ""
-    yield f"{kind}{' ' + result.name if result.name else ''}: {detail}"
-    if refined := result.refined:
+    yield f"{kind}{' ' + name if name else ''}: {detail}"
+    if refined:
         reached = "reached" if refined.reached <= refined.tol else "NOT reached"
         yield f"  tol {refined.tol:g} {reached}, with {refined.free_dofs:,} free DOFs"
 
 
-def _modes(result: ModesResult) -> Iterator[str]:
-    proof = "all eigenvalues were found" if result.method == "dense" else "confirmed by a Sturm count"
-    yield from _heading("Modes", result, f"none missed ({proof})" if result.complete else "NOT confirmed complete")
-    yield from _table(mode_rows(result))
+def proof(result: ModesResult) -> str:
+    how = "all eigenvalues were found" if result.method == "dense" else "confirmed by a Sturm count"
+    return f"none missed ({how})" if result.complete else "NOT confirmed complete"
+
+
+def _roots(roots: Array) -> Iterator[str]:
+    parts = enumerate(zip(roots, damping_ratios(roots), strict=True), 1)
+    rows = [
+        [str(k), figure(r.imag / (2 * np.pi), ".7g"), figure(100 * z, ".3f"), figure(r.real, ".6g")]
+        for k, (r, z) in parts
+    ]
+    return _table([["mode", "damped Hz", "damping %", "real part"], *rows])
+
+
+def _modes(result: ModesResult, mode_table: bool) -> Iterator[str]:
+    yield from _heading("Modes", result.name, proof(result), result.refined)
+    yield from _table(mode_rows(result)) if mode_table else ()
     if result.mass_on_supports.max() >= 5e-4:
         shares = ", ".join(
             f"{share:.3g} in {axis}" for axis, share in zip("xyz", result.mass_on_supports, strict=False)
         )
         yield f"  Share of the mass that sits on the supports, in no mode: {shares}"
     if result.damped:
-        yield from _heading("Damped modes", result, counted(len(result.damped.roots), "root"))
-        parts = zip(result.damped.frequency_hz, result.damped.damping_ratio, result.damped.roots.real, strict=True)
-        rows = [
-            [str(k), figure(f, ".7g"), figure(100 * z, ".3f"), figure(r, ".6g")] for k, (f, z, r) in enumerate(parts, 1)
-        ]
-        yield from _table([["mode", "frequency Hz", "damping %", "real part"], *rows])
+        yield from _heading("Damped modes", result.name, counted(len(result.damped.roots), "root"))
+        yield from _roots(result.damped.roots)
+
+
+def _global(result: GlobalResult) -> Iterator[str]:
+    count, most = len(result.converged_omega), max(result.omega)
+    yield from _heading(result.method.capitalize(), result.name, f"{result.motion} motion, omega in rad/s")
+    shown = sorted(result.omega)
+    shown = shown if len(shown) < _MOST_ROWS else [*shown[: _MOST_ROWS - 2], most]
+    rows = [(str(terms), result.omega[terms]) for terms in shown] + [
+        ("finite elements, converged", result.converged_omega)
+    ]
+    cells = [[label, *(figure(w, "#.9g") for w in np.append(omega, [np.nan] * count)[:count])] for label, omega in rows]
+    yield from _table([["terms", *(f"mode {k + 1}" for k in range(count))], *cells])
+    if result.damped_roots:
+        yield from _roots(result.damped_roots[most][:count])
+    if result.response:
+        yield from _response(result.response)
 
 
 def _static(result: StaticResult) -> Iterator[str]:
     yield from _heading(
-        "Static", result, f"the largest deflection is {result.largest.value:.7g}, at {result.largest.where}"
+        "Static",
+        result.name,
+        f"the largest deflection is {result.largest.value:.7g}, at {result.largest.where}",
+        result.refined,
     )
     keys, values = list(result.reactions), np.array(list(result.reactions.values()))
     axes = [name for name in result.directions if len(name) == 1]
@@ -86,7 +118,7 @@ def _static(result: StaticResult) -> Iterator[str]:
 def _response(result: Response) -> Iterator[str]:
     kind, points, unit = ("FRF", "line", "Hz") if isinstance(result, FrfResult) else ("Transient", "point", "s")
     span = f"{counted(len(result.axis), points)} from {result.axis[0]:g} to {result.axis[-1]:g} {unit}"
-    yield from _heading(kind, result, f"{span}; {result.method}")
+    yield from _heading(kind, result.name, f"{span}; {result.method}", result.refined)
     rows = [[label, figure(peak.value, ".6g"), figure(peak.at, ".6g")] for label, peak in result.peaks.items()]
     for k in np.flatnonzero(np.isinf(result.values).any(axis=0)):
         rows[k][0] += " (unbounded lines aside)"
@@ -106,14 +138,17 @@ def model_lines(results: Results) -> Iterator[str]:
         yield f"Rayleigh damping: alpha = {results.alpha:.9g}, beta = {results.beta:.9g}, on {scope}"
 
 
+def analysis_lines(result: Result, mode_table: bool = True) -> Iterator[str]:
+    if isinstance(result, ModesResult):
+        return _modes(result, mode_table)
+    if isinstance(result, StaticResult):
+        return _static(result)
+    return _global(result) if isinstance(result, GlobalResult) else _response(result)
+
+
 def summary_lines(results: Results) -> Iterator[str]:
     title = results.deck.model.title
     yield printable(results.deck.name + (f": {shortened(title, 200)}" if title else ""))
     yield from ("  " + line for line in model_lines(results))
     for result in results.analyses:
-        if isinstance(result, ModesResult):
-            yield from _modes(result)
-        elif isinstance(result, StaticResult):
-            yield from _static(result)
-        else:
-            yield from _response(result)
+        yield from analysis_lines(result)

@@ -181,6 +181,36 @@ def cold():
     target("time over the import's, at most 1.4", cost.seconds / bare.seconds, cost.seconds <= 1.4 * bare.seconds)
 
 
+def plate():
+    text = (DECKS / "plate_clamped_conforming_8.inp").read_text().split("*MODES")[0].replace("divide=8", "divide=100")
+    (cost,) = fastest(2, ours(text, "--modes", 20))
+    print(f"20 modes, a plate of 100 x 100 elements: femsolve {cost}")
+    same_modes()
+    agree(
+        "first frequency against a polynomial Ritz solution",
+        abs(column("frequencies.csv", "omega_rad_s")[0] / 35.985191 - 1),
+        1e-7,
+    )
+
+
+def cases():
+    text = (DECKS / "t_frame_full.inp").read_text().replace("4e6", "{k}") + "*PARAMETERS\nk = 4e6\n"
+    one = ours(text)
+
+    def thousand():
+        subprocess.run(["rm", "-rf", "study"], check=True)
+        return timed(FEMSOLVE, "sweep", "deck.inp", "--set", "k=4e3:4e6:1000", "-o", "study")
+
+    (single,), (cost,) = fastest(5, one), fastest(2, thousand)
+    print(f"A sweep of 1,000 T-frames: {cost}; one cold run {single}")
+    agree(
+        "its last case against the published value",
+        abs(column("sweep.csv", "f1_hz", "study")[-1] / 32.6029381 - 1),
+        2e-9,
+    )
+    target("time over one run's, at most 40", cost.seconds / single.seconds, cost.seconds <= 40 * single.seconds)
+
+
 def scaling():
     chain = "*NODES\n1 0 0\n2 1 0\n*{}\n1 1 2 1 divide={}\n*PROPERTIES\n1 1 1 1\n*SUPPORTS\nall {}\n1 clamped\n"
     pairs = {
@@ -199,7 +229,7 @@ def scaling():
         target("growth of time and memory, about 12 at most", growth, growth <= 12)
 
 
-CASES = {case.__name__: case for case in (cold, small, medium, large, space, frf, transient, scaling)}
+CASES = {case.__name__: case for case in (cold, small, medium, large, space, frf, transient, plate, cases, scaling)}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(CASES):

@@ -39,7 +39,6 @@ def assemble(model):
     dofs = (3 * model.ends[:, :, None] + np.arange(3) - skipped).reshape(-1, 6).astype(np.int32)
     rows, columns = np.broadcast_arrays(dofs[:, :, None], dofs[:, None, :])
     free, size = (rows >= 0) & (columns >= 0), 3 * len(model.points) - skipped
-    # Keeping the zeros of each 3 x 3 block lets the ordering see whole nodes, which makes it much better.
     return [
         coo_array((block[which][free], (rows[free], columns[free])), shape=(size, size)).tocsc() for block in blocks
     ]
@@ -66,7 +65,7 @@ def main(out, bays, storeys, *lines):
     roof = 3 * model.roof - skipped
     force, damping = 1.0 * (np.arange(size) == roof), damping.tocsc()
     omega = 2 * np.pi * np.array(lines, float)
-    np.save(out, [splu(stiffness + 1j * w * damping - w * w * mass).solve(force + 0j)[roof] for w in omega])
+    np.save(out, [factor(stiffness + 1j * w * damping - w * w * mass).solve(force + 0j)[roof] for w in omega])
 
 
 if __name__ == "__main__":

@@ -1,0 +1,43 @@
+"""One .vtu file, with each mode and static result as vectors at the nodes."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import meshio
+import numpy as np
+
+from femsolve.analyses.modes import ModesResult
+from femsolve.analyses.static import StaticResult
+from femsolve.arrays import Array
+from femsolve.model.structure import GROUND
+from femsolve.output.folder import File
+from femsolve.output.tables import file_stem
+from femsolve.pipeline import Results
+
+
+def vtk_files(results: Results, stem: str) -> Iterator[File]:
+    model = results.deck.model
+    shapes: dict[str, Array] = {}
+    for result in results.analyses:
+        if isinstance(result, ModesResult):
+            shapes |= {file_stem(f"mode_{k}", result.name): shape for k, shape in enumerate(result.shapes, 1)}
+        elif isinstance(result, StaticResult):
+            shapes[file_stem("static", result.name)] = result.displacements
+    data = {"node": model.nodes.ids}
+    for name, shape in shapes.items():
+        full = np.zeros((len(shape), 6))
+        full[:, model.directions] = shape
+        data |= {name: full[:, :3], f"{name}_rotation": full[:, 3:]}
+    links = model.links.ends[model.links.ends[:, 1] != GROUND]
+    lines = np.vstack([model.members.ends, links]), np.append(model.members.ids, np.zeros(len(links), int))
+    blocks = [("line", *lines), ("quad", model.plates.corners, model.plates.ids)]
+    blocks = [block for block in blocks if len(block[1])] or [
+        ("vertex", np.arange(len(data["node"]))[:, None], 0 * data["node"])
+    ]
+    mesh = meshio.Mesh(
+        model.nodes.xyz, [block[:2] for block in blocks], data, {"element": [block[2] for block in blocks]}
+    )
+    with TemporaryDirectory() as scratch:
+        mesh.write(Path(scratch, "model.vtu"))
+        yield File(f"{stem}.vtu", [Path(scratch, "model.vtu").read_bytes()])

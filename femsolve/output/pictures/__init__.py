@@ -1,0 +1,1 @@
+"""Figures. This package needs matplotlib, so it is imported only when a picture is asked for."""

@@ -1,0 +1,57 @@
+"""The look that all figures share, and their bytes."""
+
+import io
+import warnings
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from femsolve.arrays import Array
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers.
+BLUE, ORANGE, GREEN, PURPLE, AMBER, SKY = COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+INK, GREY = "#222222", "#B5B5B5"
+DASHES = ("-", "--", "-.", ":")
+_STYLE: Any = {
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.limits": (-3, 5),
+    "axes.formatter.useoffset": False,
+    "grid.color": "#E6E6E6",
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "lines.linewidth": 1.3,
+    "agg.path.chunksize": 20_000,
+    "svg.hashsalt": "femsolve",
+    "pdf.fonttype": 42,
+}
+
+
+class Picture(NamedTuple):
+    name: str
+    draw: Callable[[], Figure]
+
+    def rendered(self, form: str, dpi: int = 170) -> bytes:
+        out = io.BytesIO()
+        dates: Any = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(form)  # the same bytes on every run
+        with matplotlib.rc_context(_STYLE), np.errstate(all="ignore"), warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)  # a glyph that the font lacks, or an axis with nothing on it
+            self.draw().savefig(out, format=form, dpi=dpi, metadata=dates)
+        return out.getvalue()
+
+
+def new_figure(height: float, width: float = 6.5) -> Figure:
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def strokes(axes: Axes, curves: Array, **style: Any) -> None:
+    """Many polylines, (curve, point, xy), as one line with gaps: that stays quick with a million points."""
+    if len(curves):
+        points = np.concatenate([curves, np.full((len(curves), 1, 2), np.nan)], axis=1).reshape(-1, 2)
+        axes.plot(*points.T, rasterized=len(points) > 60_000, solid_capstyle="round", **style)

@@ -1,0 +1,139 @@
+import csv
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import DECKS, T_FRAME, T_FRAME_HZ, cli, close, oscillator, written
+
+from femsolve.jobs import local
+
+SPRING = (
+    "*PARAMETERS|m = 1|k = 100|"
+    + oscillator("{m}", "{k}", 0.1)
+    + "*MODES|*FRF to=0.01 points=2|force 2 x 1|displacement 2 x"
+)
+
+
+def rows(path):
+    with path.open(newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def test_a_batch_goes_on_past_bad_decks_and_skips_what_is_up_to_date(tmp_path):
+    decks, out = tmp_path / "decks", tmp_path / "out"
+    written(decks, T_FRAME + "*INCLUDE file=mass.txt", "a.inp")
+    written(decks, "*LUMPED|5 0", "mass.txt")
+    written(decks, T_FRAME + "*LUMPED|9 1", "b.inp")
+    written(decks, SPRING, "c.inp")
+    written(decks, SPRING, "more/c.inp")
+    ran = cli("batch", decks, "-o", out, "-j", 2)
+    table = rows(out / "batch.csv")
+    assert ran.status == 1 and [row["status"] for row in table] == ["ok", "failed", "ok", "failed"]
+    assert (
+        "b.inp:22: error: node 9" in table[1]["message"] and "b.inp:22" in ran.err and "rename" in table[3]["message"]
+    )
+    close([float(table[0][f"f{k}_hz"]) for k in (1, 2, 3)], T_FRAME_HZ, 4e-9)
+
+    assert "2 up to date" in cli("batch", decks, "-o", out).out and rows(out / "batch.csv") == table
+    written(decks, "*LUMPED|5 1", "mass.txt")
+    assert "1 up to date" in cli("batch", decks, "-o", out).out
+    (out / "c" / "frf.csv").unlink()
+    assert "1 up to date" in cli("batch", decks, "-o", out).out and (out / "c" / "frf.csv").exists()
+    assert "up to date" not in cli("batch", decks, "-o", out, "--modes", 2).out
+
+
+def test_a_sweep_over_a_grid(tmp_path):
+    deck, out = written(tmp_path, SPRING), tmp_path / "out"
+    ran = cli("sweep", deck, "--set", "k=100:400:4", "--set", "M=1,4,-1", "-o", out, "--plots", "png")
+    table = rows(out / "sweep.csv")
+    assert ran.status == 1 and list(table[0])[:5] == ["k", "m", "total_mass", "f1_hz", "displacement_2_x_peak"]
+    assert [row["status"] for row in table] == ["ok", "ok", "failed"] * 4
+    k, m, f1, peak = np.array(
+        [[row[n] for n in ("k", "m", "f1_hz", "displacement_2_x_peak")] for row in table if row["f1_hz"]], float
+    ).T
+    s = 0.02j * np.pi
+    close([f1, peak], [np.sqrt(k / m) / (2 * np.pi), 1 / abs(k + 0.1 * s + m * s * s)], 1e-14)
+    assert (out / "sweep_f1.png").exists()
+
+    (out / "cases" / "k=400,m=4" / "notes.txt").write_text("mine")
+    ran = cli("sweep", deck, "--set", "k=100,150", "--set", "m=1", "-o", out)
+    assert ran.status == 0 and "1 up to date" in ran.out and not (out / "sweep_f1.png").exists()
+    assert sorted(str(path.relative_to(out / "cases")) for path in (out / "cases").glob("*/[ns]*[tn]")) == [
+        "k=100,m=1/summary.json", "k=150,m=1/summary.json", "k=400,m=4/notes.txt",
+    ]  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    ("setting", "message"),
+    [("q=1,2", "no such parameter"), ("k=1:2", "FROM:TO:COUNT"), ("k=0:1:5:log", "FROM"), ("k=a,b", "FROM")],
+)
+def test_a_bad_sweep_is_refused_before_it_starts(tmp_path, setting, message):
+    ran = cli("sweep", written(tmp_path, SPRING), "--set", setting, "-o", tmp_path / "out")
+    assert ran.status == 2 and message in ran.err and not (tmp_path / "out").exists()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the workers must inherit the patch")
+def test_a_worker_that_dies_costs_only_its_own_case(tmp_path, monkeypatch):
+    real = local.do_here
+    monkeypatch.setattr(
+        local, "do_here", lambda job: os.kill(os.getpid(), 9) if job.overrides.parameters["k"] == 3 else real(job)
+    )
+    assert cli("sweep", written(tmp_path, SPRING), "--set", "k=1:6:6", "-o", tmp_path).status == 1
+    assert ["killed" in row["message"] for row in rows(tmp_path / "sweep.csv")] == [
+        False,
+        False,
+        True,
+        False,
+        False,
+        False,
+    ]
+
+
+def wait_until(condition):
+    for _ in range(6000):
+        if condition():
+            return
+        time.sleep(0.02)
+    raise TimeoutError
+
+
+def test_a_cluster_with_no_shared_disk_and_a_worker_killed_midway(tmp_path):
+    home, away = tmp_path / "home", tmp_path / "away"
+    written(home, (DECKS / "stepped_beam.inp").read_text(), "beam.txt")
+    written(home, "*INCLUDE file=beam.txt")
+    away.mkdir()
+    dask, started = Path(sys.executable).with_name("dask"), []
+
+    def start(*command, cwd=away):
+        started.append(subprocess.Popen(command, cwd=cwd, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL))
+        return started[-1]
+
+    quiet = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    sweep = [sys.executable, "-m", "femsolve", "sweep", "deck.inp", "--set", "ratio=1:60:60", "-o"]
+    try:
+        start(dask, "scheduler", *quiet, "--port", "0", "--scheduler-file", "scheduler.json")
+        wait_until(lambda: (away / "scheduler.json").exists() and (away / "scheduler.json").read_text().endswith("}"))
+        address = json.loads((away / "scheduler.json").read_text())["address"]
+        victim = start(dask, "worker", address, *quiet, "--nthreads", "1", "--no-nanny")
+        client = start(*sweep, "cluster", "--scheduler", address, cwd=home)
+        wait_until(lambda: len(list(home.glob("cluster/cases/*"))) >= 3)
+        victim.send_signal(signal.SIGKILL)
+        victim.wait()
+        assert len(list(home.glob("cluster/cases/*"))) < 60
+        for _ in range(2):
+            start(dask, "worker", address, *quiet, "--nthreads", "1", "--no-nanny")
+        assert client.wait(timeout=240) == 0
+    finally:
+        for process in started:
+            process.kill()
+            process.wait()
+    assert not list(away.rglob("*.csv"))
+    subprocess.run([*sweep, "local"], cwd=home, check=True, capture_output=True)
+    assert cli("compare", home / "cluster", home / "local", "--rtol", 1e-12).status == 0
+    close(float(rows(home / "cluster" / "sweep.csv")[4]["exact_f1_hz"]), 10.412896304 / (2 * np.pi), 1e-9)

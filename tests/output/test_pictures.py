@@ -1,0 +1,109 @@
+import html
+import os
+import re
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+from helpers import DECKS, beam, cli, close_to_peak, solve, written
+
+import femsolve
+from femsolve.output.drawing import Drawing
+from femsolve.output.pictures.album import pictures
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+SIGNATURES = {"png": b"\x89PNG", "svg": b"<?xml", "pdf": b"%PDF"}
+
+
+@pytest.mark.parametrize(
+    ("deck", "form", "names"),
+    [
+        ("t_frame", "svg", ["model", "modes", "mode3", "frf_displacement_5_y"]),
+        ("nafems_5t", "pdf", ["deflection", "forces", "transient_displacement_2_y"]),
+        ("plate_clamped_mzc_4", "png", ["modes", "deflection"]),
+        ("tapered_rod_ritz", "png", ["ritz", "transient_displacement_2_x"]),
+        ("rigid_pole", "png", ["frf_displacement_1_x"]),
+        ("damping_on_springs", "png", ["model", "frf_displacement_1_x"]),
+        ("shaft_free_one_element", "png", ["mode2"]),
+    ],
+)
+def test_every_kind_of_picture_is_written(tmp_path, deck, form, names):
+    assert cli(DECKS / f"{deck}.inp", "-o", tmp_path, "--plots", form).status == 0
+    for name in names:
+        assert (tmp_path / f"{name}.{form}").read_bytes().startswith(SIGNATURES[form])
+
+
+def test_check_draws_the_model_and_leaves_results_alone(tmp_path):
+    cli(DECKS / "t_frame.inp", "-o", tmp_path)
+    assert cli("check", DECKS / "t_frame.inp", "--plots", "png", "-o", tmp_path).status == 0
+    assert (tmp_path / "model.png").exists() and (tmp_path / "frf.csv").exists()
+    assert cli("compare", tmp_path, tmp_path).status == 0
+
+
+def test_a_mode_is_drawn_with_the_elements_own_curve():
+    modes = solve(beam("1:2 y"), modes=3, tol=1e-12).modes()
+    drawing = Drawing(modes.system)
+    close_to_peak(
+        abs(drawing.moved(modes.motions[:, 2])[0].members[0, :, 1]),
+        abs(np.sqrt(2) * np.sin(3 * np.pi * drawing.stations)),
+        1e-7,
+    )
+
+
+def test_frfs_of_one_output_share_a_plot_with_the_modes_marked():
+    rows = "|force 2 y 1|displacement 2 y|"
+    results = solve(
+        beam(divide=4) + f"*MODES count=3|*FRF to=5 points=50{rows}*FRF name=one to=5 points=50 modes=1{rows}"
+    )
+    axes = next(picture for picture in pictures(results) if picture.name.startswith("frf")).draw().axes[0]
+    full, truncated, *marks = axes.lines
+    np.testing.assert_array_equal(full.get_ydata(), abs(results.frf("").values[:, 0]))
+    assert truncated.get_label() == "one" and [mark.get_xdata()[0] for mark in marks] == list(
+        results.modes().frequency_hz[:2]
+    )
+
+
+PROBE = """<script>
+const canvas = document.querySelector("canvas"), picture = () => canvas.toDataURL();
+const ink = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.some((value) => value);
+const first = picture(), menu = document.querySelector("select");
+document.querySelectorAll("tbody tr")[1].click();
+const switched = picture() !== first;
+addEventListener("load", () => {
+  const images = [...document.images];
+  const loaded = images.length && images.every((image) => image.naturalWidth > 100);
+  document.body.dataset.found = [ink, switched, menu.value, loaded,
+    performance.getEntriesByType("resource").length, document.querySelectorAll("b").length].join(" ");
+});
+</script></body>"""
+
+
+@pytest.mark.skipif(not CHROMIUM, reason="needs Chromium")
+@pytest.mark.parametrize("divide", [4, 30_000])
+def test_the_report_in_a_browser(tmp_path, divide):
+    title = "</title></script><b>bold</b> $title & <img src=x>"
+    text = (
+        f"*TITLE {title}|*NODES|1 0 0|2 1 0|*TRUSSES|1 1 2 1 divide={divide}|*PROPERTIES|"
+        "1 m=1 EA=1e3 T=1|*SUPPORTS|1:2 pinned|all x|*OTHER|*MODES count=3"
+    )
+    femsolve.save(femsolve.solve(femsolve.load(written(tmp_path, text, "<b>.inp"))), tmp_path / "out", report=True)
+    page = (tmp_path / "out" / "report.html").read_text()
+    assert len(page) < 4e6 and not re.search(r"""(src|href)=["'](?!data:)""", page)
+    (tmp_path / "probed.html").write_text(page.replace("</body>", PROBE))
+    flags = (
+        "--headless --disable-gpu --disable-quic --no-first-run "
+        "--disable-background-networking --disable-component-update --disable-sync"
+    )
+    command = [
+        CHROMIUM,
+        *flags.split(),
+        f"--user-data-dir={tmp_path / 'profile'}",
+        "--dump-dom",
+        (tmp_path / "probed.html").as_uri(),
+    ]
+    shown = subprocess.run(
+        command + ["--no-sandbox"] * (os.geteuid() == 0), capture_output=True, text=True, timeout=120
+    ).stdout
+    assert 'data-found="true true 1 true 0 0"' in shown
+    assert f"<h1>{html.escape(title)}</h1>" in shown and "unknown card *OTHER" in shown and "mesh error" in shown

@@ -1,0 +1,40 @@
+import numpy as np
+import pytest
+from helpers import DECKS, close, close_to_peak, oscillator, written
+from textbook import building
+
+import femsolve
+
+
+def test_the_public_names():
+    assert [getattr(femsolve, name).__name__ for name in femsolve.__all__] == femsolve.__all__
+    with pytest.raises(AttributeError):
+        _ = femsolve.no_such_name
+
+
+def test_matrices_with_their_labels():
+    frame = building(1, 1, ("x", "y"), 0.1, 0.002)
+    frame.spring(3, 4, 10, 5e6, 30)
+    found = femsolve.matrices(femsolve.loads(frame.text.replace("|", "\n")))
+    for matrix, exact in zip((found.K, found.C, found.M), frame.partitioned(), strict=True):
+        close_to_peak(matrix.toarray(), exact, 1e-15)
+    assert [frame.dof(*dof) for dof in found.dofs] == frame.free.tolist()
+    np.testing.assert_array_equal(found.T.toarray(), np.eye(12)[:, frame.free])
+
+
+def test_varying_a_deck_touches_no_file(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    written(tmp_path, oscillator(k="{k}"), "part.inp")
+    deck = femsolve.load(written(tmp_path, "*PARAMETERS|k = 100|*INCLUDE file=part.inp"), {"k": 4})
+    for path in tmp_path.iterdir():
+        path.unlink()
+    close([femsolve.solve(case).modes().omega[0] for case in (deck, femsolve.vary(deck, k=9))], [2, 3], 1e-15)
+    assert not list(tmp_path.iterdir()) and capsys.readouterr() == ("", "")
+
+
+def test_errors_carry_their_lines():
+    with pytest.raises(femsolve.DeckError) as caught:
+        femsolve.loads("*NODES\n1 0 x")
+    assert [(message.file, message.line) for message in caught.value.messages] == [("deck.inp", 2)]
+    with pytest.raises(KeyError, match="displacement_5_y"):
+        femsolve.solve(femsolve.load(DECKS / "t_frame.inp")).frf()["displacement_9_y"]
