@@ -11,7 +11,7 @@ from femsolve.assembly.histories import excitation
 from femsolve.assembly.inputs import PlantBuilder
 from femsolve.assembly.system import System
 from femsolve.diagnostics import DeckError, counted
-from femsolve.model.requests import Actions, TransientRequest
+from femsolve.model.requests import Actions, Motion, TransientRequest
 from femsolve.solvers.plant import Basis, reduce_to
 from femsolve.solvers.stepping import integrate
 from femsolve.solvers.subspace import modal_basis, settle, whole_basis
@@ -42,6 +42,10 @@ def _solve(study: Study, system: System, request: TransientRequest) -> Transient
     times, labels = request.times, tuple(output.label for output in request.actions.outputs)
     top = np.pi / times[1]
     damping = study.damping(system, request.tol, (2 * np.pi / times[-1], top))
+    for load in request.actions.loads if damping.dynamics.alpha else ():
+        if isinstance(load, Motion) and load.order == 2:
+            text = "alpha damps absolute velocity, the ground's included"
+            study.log.note(text + "; for damping relative to the ground use *DAMPING type=modal", load.place)
     builder = PlantBuilder(system, damping, request.actions.outputs)
     inputs = excitation(builder, request.actions, float(times[-1]), request.periodic, study.log)
     plant, size = builder.plant(), system.pencil.size

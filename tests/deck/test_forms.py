@@ -100,7 +100,7 @@ ADDITIONS = {
     "lower case": str.lower,
     "a title above": lambda text: "Structure n. 2 (citt\xe0), rev. 3\n" + text,
     "column headers": lambda text: re.sub(
-        r"(?im)^(.*\*(NODES|BEAMS|SPRINGS|DAMPING|SUPPORTS).*\n)", r"\1node no.  x [m]  y [m]\n", text
+        r"(?im)^([^!%#\n]*\*(NODES|BEAMS|SPRINGS|DAMPING|SUPPORTS).*\n)", r"\1node no.  x [m]  y [m]\n", text
     ),
     "comments": lambda text: rows(lambda line: line + ' % see *NODES, "x" {')("! *ENDNODES\n" + text) + "#*BEAMS\n",
     "blank lines": lambda text: text.replace("\n", "\n \n"),

@@ -3,13 +3,14 @@
 import json
 import os
 import resource
+import shutil
 import signal
 import subprocess
 import sys
 
 import numpy as np
 import pytest
-from helpers import DECKS, T_FRAME, cli, contents, written
+from helpers import DECKS, ROOT, T_FRAME, cli, contents, written
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -158,3 +159,12 @@ def test_numbers_come_back_exactly(row, count):
 
 def test_text_cannot_become_a_formula():
     assert text_rows([["=1+1", "@x", "-a", "a,b", "\x1b[2J", -1.5]]) == b"'=1+1,'@x,'-a,\"a,b\",\\x1b[2J,-1.5\n"
+
+
+@pytest.mark.parametrize("stored", sorted((ROOT / "tests" / "stored").iterdir()), ids=lambda path: path.name)
+def test_a_stored_deck_and_folder_of_each_format_still_open(stored, tmp_path):
+    folder = shutil.copytree(stored / "results", tmp_path / "results")
+    assert whole(folder) and cli("compare", folder, folder).status == 0
+    headers = {path.name: path.read_text().split("\n")[0] for path in folder.glob("*.csv")}
+    assert cli(stored / "deck.inp", "-o", folder)[::2] == (0, "")
+    assert all((folder / name).read_text().startswith(header) for name, header in headers.items())

@@ -1,0 +1,111 @@
+"""Every deck, command, script and printed result in the manual is run here."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import validation_page
+from helpers import DECKS, ROOT, cli, close, omega
+
+from femsolve import limits
+from femsolve.elements import KINDS
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+ENVIRONMENT = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}", "MAKEFLAGS": ""}
+
+
+def blocks(page):
+    return re.findall(r"(?ms)^```(\w+) ?(\S*)\n(.*?)^```", page.read_text())
+
+
+def shell(command, folder):
+    run = subprocess.run(command, shell=True, cwd=folder, env=ENVIRONMENT, capture_output=True, text=True)
+    assert run.returncode == 0, f"{command}\n{run.stderr}"
+    return run.stdout
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.stem)
+def test_the_examples_of_a_page(page, tmp_path):
+    shutil.copytree(DECKS, tmp_path / "decks")
+    printed = ""
+    for language, name, text in blocks(page):
+        if name:
+            (tmp_path / name).write_text(text)
+        if language == "inp":
+            assert cli(tmp_path / name, "-o", tmp_path / "scratch")[::2] == (0, "")
+        elif language == "sh":  # the project's own make targets are tested below
+            commands = [line for line in text.splitlines() if not re.match(r"make (run|test|bench)", line)]
+            printed = "".join(shell(command, tmp_path) for command in commands)
+        elif language == "text":
+            assert {line.strip() for line in text.splitlines()} <= {line.strip() for line in printed.splitlines()}, (
+                printed
+            )
+        elif language == "python":
+            subprocess.run([sys.executable, "-c", text], cwd=tmp_path, check=True, capture_output=True)
+
+
+def test_the_example_element(monkeypatch):
+    module = {}
+    exec(blocks(ROOT / "docs" / "architecture.md")[0][2], module)
+    monkeypatch.setitem(KINDS, "SHEARS", module["KIND"])
+    deck = "*NODES|1 0 0|2 1 0|*SHEARS|1 1 2 1|*PROPERTIES|1 m=1 EA=1e4 GAs=4|*SUPPORTS|1 pinned"
+    close(omega(deck, 3, tol=1e-10), np.pi * np.array([1, 3, 5]), 1e-10)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_and_make_targets_exist(page):
+    text = page.read_text()
+    for path, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", text):
+        assert (page.parent / path).exists()
+        headings = re.findall(r"(?m)^#+ (.*)", (page.parent / path).read_text()) if anchor else []
+        assert not anchor or anchor in [re.sub(r"[^\w-]", "", title.lower().replace(" ", "-")) for title in headings]
+    for target in set(re.findall(r"(?m)(?:(?<!`)`|^)make (\w+)", text)):
+        shell(f"make --dry-run {target}", ROOT)
+
+
+def test_the_limits_are_stated():
+    page = (ROOT / "docs" / "troubleshooting.md").read_text()
+    unlisted = {"LARGEST_ID", "MAGNITUDE", "ROW_FIELDS"}
+    assert [
+        name
+        for name in dir(limits)
+        if name.isupper() and name not in unlisted and f" {getattr(limits, name):,}" not in page
+    ] == []
+
+
+def test_the_validation_page_is_current():
+    assert validation_page.PAGE.read_text() == validation_page.page(), "run make validation"
+
+
+@pytest.fixture
+def copy(tmp_path):
+    for name in ("femsolve", "Makefile", "pyproject.toml", "README.md"):
+        (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, tmp_path / name)
+    (tmp_path / "decks").mkdir()
+    for name in ("t_frame", "truss", "beam_free"):
+        shutil.copy(DECKS / f"{name}.inp", tmp_path / "decks")
+    return tmp_path
+
+
+def test_make_run_and_make_decks(copy):
+    environment = Path(sys.executable).parent.parent
+    make = f"make VENV={environment} --old-file={environment}/.product"
+    assert "32.5411642" in shell(f"{make} run", copy)
+    assert shell(f"{make} -j2 decks", copy).count("femsolve run") == 2
+    assert "femsolve run" not in shell(f"{make} decks", copy)
+    (copy / "decks" / "truss.inp").touch()
+    assert shell(f"{make} decks", copy).count("femsolve run") == 1
+
+
+def test_a_wheel_installed_elsewhere_has_all_it_needs(copy):
+    shell(f"{sys.executable} -m pip install --quiet --no-deps --target installed .", copy)
+    shutil.rmtree(copy / "femsolve")
+    code = "import femsolve, femsolve.__main__ as m; print(femsolve.__file__); m.main()"
+    (copy / "decks" / "truss.inp").write_text((DECKS / "truss.inp").read_text().replace("E=200e9", "E={2e11}"))
+    printed = shell(f"PYTHONPATH=installed {sys.executable} -c '{code}' decks/truss.inp --report", copy)
+    assert "installed/femsolve" in printed and "report.html" in printed
