@@ -135,21 +135,6 @@ def _imports_done() -> None:
     gc.enable()
 
 
-def decks_in(paths: Sequence[Path]) -> list[Path]:
-    """The files named, and the .inp files in or below the folders named."""
-    found = []
-    for path in paths:
-        inside = (
-            sorted(p for p in path.rglob("*") if p.suffix.lower() == ".inp" and p.is_file())
-            if path.is_dir()
-            else [path]
-        )
-        if not inside or not path.exists():
-            raise DeckError(f"{path} {'holds no .inp file' if path.exists() else 'does not exist'}; check the path")
-        found += inside
-    return list(dict.fromkeys(found))
-
-
 @femsolve.command(epilog=_EXAMPLES)
 @click.argument("deck", type=_PATH)
 @_OUTPUT
@@ -237,6 +222,7 @@ def batch(
     **flags: Any,
 ) -> int:
     """Run many decks, or folders of them, each into DIR/<stem>/."""
+    from femsolve.deck.finding import decks_in
     from femsolve.jobs.batch import TABLE, run_batch
     from femsolve.jobs.campaign import Runner
 
@@ -280,6 +266,7 @@ def sweep(
 def verify(paths: Sequence[Path], settings: Sequence[str], quiet: bool) -> int:
     """Run decks, or folders of them, and test their *EXPECT rows."""
     from femsolve import pipeline
+    from femsolve.deck.finding import decks_in
     from femsolve.deck.reader import read_deck
     from femsolve.output.verify import verdicts
 

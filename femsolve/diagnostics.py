@@ -115,21 +115,27 @@ class Log:
         other.messages, other._files, other._starts = list(self.messages), self._files, self._starts
         return other
 
-    def message(self, severity: str, text: str, place: SupportsInt = 0) -> Message:
-        if not place:
-            return Message(severity, text, self.name)
+    def _locate(self, place: SupportsInt) -> tuple[str, int, str]:
         file = bisect.bisect_left(self._starts, int(place)) - 1
-        name, content, numbered = self._files[file]
+        name, content, numbered = self._files[file] if int(place) else (self.name, "", False)
         if not numbered:
-            return Message(severity, text, name)
+            return name, 0, ""
         if file not in self._lines:
             self._lines[file] = content.split("\n")
         line = int(place) - self._starts[file]
-        return Message(severity, text, name, line, self._lines[file][line - 1].strip())
+        return name, line, self._lines[file][line - 1]
+
+    def line(self, place: SupportsInt) -> str:
+        """The text at a place, as typed."""
+        return self._locate(place)[2]
+
+    def message(self, severity: str, text: str, place: SupportsInt = 0) -> Message:
+        name, line, source = self._locate(place)
+        return Message(severity, text, name, line, source.strip())
 
     def where(self, place: SupportsInt) -> str:
-        found = self.message("", "", place)
-        return f"line {found.line}" if found.file == self.name else f"{found.file}:{found.line}"
+        name, line, _ = self._locate(place)
+        return f"line {line}" if name == self.name else f"{name}:{line}"
 
     def _add(self, severity: str, text: str, place: SupportsInt) -> bool:
         found = self.message(severity, text, place)

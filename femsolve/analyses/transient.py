@@ -33,6 +33,10 @@ def check_for_time(study: Study, actions: Actions, end: float, place: int) -> No
         raise DeckError("loss= has no meaning in time; use type=modal with half of it as the ratio", place)
     for load in actions.loads:
         signal = load.amount.signal
+        if signal and signal.time[0] >= end:
+            study.log.warn(
+                f"this signal starts at t = {signal.time[0]:g}, after the run ends; shift its times", load.place
+            )
         if signal and signal.time[-1] < end * (1 - 1e-9) and abs(signal.value[-1]) > 0.02 * abs(signal.value).max():
             text = f"this signal ends at t = {signal.time[-1]:g} with {signal.value[-1]:g} and is zero from there on"
             study.log.warn(text + "; to hold that value, add a last row at the end of the run", load.place)

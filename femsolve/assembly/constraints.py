@@ -1,12 +1,14 @@
 """Supports, ties, rigid links and equations as one sparse map from the free and the fixed unknowns to all."""
 
 from collections import defaultdict
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from femsolve.arrays import Array, Sparse, diagonal, sparse
+from femsolve.arrays import Array, Sparse, diagonal, sparse, times
+from femsolve.assembly.dofs import Dofs
 from femsolve.assembly.holds import implied_holds
 from femsolve.assembly.scatter import Assembly
 from femsolve.diagnostics import Log, listed
@@ -31,7 +33,8 @@ class Mapping(NamedTuple):
     free_masters: Array
     fixed_masters: Array
     conditions: list[Condition]
-    grounded: Array  # degrees of freedom that an equation on one node holds, such as an inclined support's
+    inclined: Sparse  # a row for each equation on one node: the direction that it holds
+    inclined_motions: Sparse  # a column for each: how all degrees of freedom follow a unit motion of that support
     entangled: Array  # degrees of freedom in any tie, link or equation
 
 
@@ -112,44 +115,61 @@ def _tied(assembly: Assembly, held: Array) -> Array:
     return master[group]
 
 
+def _in_one_node(matrix: Sparse, dofs: Dofs) -> Array:
+    """Which rows hold one node against the ground, as an inclined support does."""
+    node = np.where(matrix.indices < dofs.nodal, matrix.indices // dofs.width, -1 - np.arange(matrix.nnz))
+    starts = matrix.indptr[:-1]
+    return (
+        np.asarray(np.minimum.reduceat(node, starts) == np.maximum.reduceat(node, starts))
+        if len(starts)
+        else starts > 0
+    )
+
+
+def _eliminated(matrix: Sparse, preferred: Array, places: Array, held: Array, dofs: Dofs, log: Log) -> _Elimination:
+    elimination = _Elimination(held)
+    for row, (start, end) in enumerate(pairwise(matrix.indptr.tolist())):
+        terms = dict(zip(matrix.indices[start:end].tolist(), matrix.data[start:end].tolist(), strict=True))
+        slave = elimination.add(terms, int(preferred[row]), int(places[row]))
+        if slave is None or len(elimination.sources[slave]) < 2:
+            continue
+        if not any(dof < dofs.count for dof in elimination.solved[slave]):
+            where = listed(map(log.where, sorted(elimination.sources[slave])))
+            text = f"the constraints on {where} agree only if {dofs.name(slave)} does not move, so it is held"
+            log.warn(text + "; check that they do not contradict each other", places[row])
+    return elimination
+
+
 def constrain(assembly: Assembly, log: Log) -> Mapping:
-    model, dofs = assembly.model, assembly.dofs
-    size, scale = dofs.count, dofs.scale
+    model, dofs, size = assembly.model, assembly.dofs, assembly.dofs.count
     held = np.zeros(size, bool)
     held[: dofs.nodal] = model.constraints.held[:, model.directions].ravel()
     implied = implied_holds(assembly)
-    implied = implied @ diagonal(1.0 * ~held)
+    implied = implied[np.flatnonzero(times(abs(implied), 1.0 * ~held))]
     none = np.zeros(implied.shape[0], int)
-    rows, preferred, places = zip(
-        _equation_rows(assembly), _rigid_rows(assembly), (implied, none - 1, none), strict=True
-    )
+    rows, preferred, places = zip(_equation_rows(assembly), _rigid_rows(assembly), (implied, none, none), strict=True)
     matrix = vstack(rows, format="csr")
     lengths = np.diff(matrix.indptr)
     held[matrix.indices[matrix.indptr[:-1][lengths == 1]]] = True
-    master = _tied(assembly, held)
+    master, several = _tied(assembly, held), np.flatnonzero(lengths > 1)
+    matrix = matrix[several]
     entangled = master != np.arange(size)
-    entangled[master[entangled]] = True
+    entangled[master[entangled]] = entangled[matrix.indices] = True
 
-    several = np.flatnonzero(lengths > 1)
-    matrix, wanted, lines = matrix[several], np.concatenate(preferred)[several], np.concatenate(places)[several]
-    entangled[matrix.indices] = True
-    grounded = np.zeros(size, bool)
-    elimination = _Elimination(held)
-    for row in range(len(several)):
-        columns, values = (part[matrix.indptr[row] : matrix.indptr[row + 1]] for part in (matrix.indices, matrix.data))
-        grounded[columns] |= np.ptp(columns // dofs.width) == 0
-        terms: _Terms = defaultdict(float)
-        for dof, value in zip(master[columns].tolist(), (values * scale[columns]).tolist(), strict=True):
-            terms[dof] += value
-        slave = elimination.add(terms, int(master[wanted[row]]), int(lines[row]))
-        if slave is not None and not elimination.solved[slave] and len(elimination.sources[slave]) > 1:
-            where = listed(map(log.where, sorted(elimination.sources[slave])))
-            text = f"the constraints on {where} agree only if {dofs.name(slave)} does not move, so it is held"
-            log.warn(text + "; check that they do not contradict each other", lines[row])
+    # Each inclined support gets a fixed unknown of its own, after the real ones. Moving that gives its reaction.
+    inclined = np.flatnonzero(_in_one_node(matrix, dofs))
+    count, scale = size + len(inclined), np.append(dofs.scale, np.ones(len(inclined)))
+    held = np.append(held, np.ones(len(inclined), bool))
+    entries = matrix.tocoo()
+    equations = sparse(entries.data * scale[entries.col], entries.row, master[entries.col], (len(several), count))
+    units = times(abs(matrix[inclined]), scale[:size])
+    equations = equations - sparse(units, inclined, np.arange(size, count), equations.shape)
+    wanted, lines = master[np.concatenate(preferred)[several]], np.concatenate(places)[several]
+    elimination = _eliminated(equations, wanted, lines, held, dofs, log)
 
-    independent = master == np.arange(size)
+    independent = np.append(master, np.arange(size, count)) == np.arange(count)
     independent[list(elimination.solved)] = False
-    own = np.flatnonzero(independent)
+    own = np.flatnonzero(independent[:size])
     slaves = np.reshape(
         [(slave, *term) for slave, terms in elimination.solved.items() for term in terms.items()], (-1, 3)
     )
@@ -164,16 +184,20 @@ def constrain(assembly: Assembly, log: Log) -> Mapping:
         )
         return csr_array(found[master]) if entangled.any() else found
 
-    free, fixed = independent & ~held, independent & held
+    real = np.arange(count) < size
+    free, fixed = independent & ~held, independent & held & real
     conditions = [
-        c._replace(terms={dof: value / scale[dof] for dof, value in c.terms.items()}) for c in elimination.conditions
+        Condition({dof: value / scale[dof] for dof, value in terms.items() if dof < size}, sources)
+        for terms, sources in elimination.conditions
+        if sources
     ]
+    rollers = diagonal(1 / units) @ matrix[inclined], columns_for(~real)
     return Mapping(
         columns_for(free),
         columns_for(fixed),
         np.flatnonzero(free),
         np.flatnonzero(fixed),
         conditions,
-        grounded,
+        *rollers,
         entangled,
     )

@@ -1,10 +1,13 @@
 """Motions with neither mass nor stiffness. They have no equation, so they are taken out of the unknowns."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import qr
 
 from femsolve.arrays import Array, Sparse, diagonal, ratio, sparse, times
+from femsolve.model.structure import snapped
 from femsolve.solvers.factor import Factor, Singular
 from femsolve.solvers.linear import Solver
 from femsolve.solvers.pencil import Inaccurate, Pencil
@@ -14,10 +17,19 @@ _MOST_SUSPECTS = 300
 
 
 class Active(NamedTuple):
+    pencil: Pencil
     basis: Sparse  # the old unknowns from the new
     kept: Array  # the old unknown that each new one stands for
     unused: Array  # a random mix of the directions of single nodes that nothing uses
     loose: Array  # a random mix of the massless mechanisms
+
+
+def without_mass(mass: Sparse, light: Array) -> Sparse:
+    """The matrix with the round-off in the rows and columns of some unknowns made exactly zero."""
+    if not light.any():
+        return mass
+    keep = diagonal(1.0 * ~light)
+    return (keep @ mass @ keep).tocsr()
 
 
 def _blocks(matrix: Sparse, members: Array) -> Array:
@@ -40,26 +52,33 @@ def _unit_trace(blocks: Array) -> Array:
     return ratio(blocks, np.trace(blocks, axis1=1, axis2=2)[:, None, None])
 
 
-def _skew_directions(pencil: Pencil, triads: Array, rng: np.random.Generator) -> tuple[Sparse, Array, Array]:
-    """Where a node is used in fewer directions than it has, such as by a skew shaft, turn its unknowns to those."""
-    size = pencil.size
-    rows = _unit_rows(pencil)
-    blocks = _unit_trace(_blocks(rows.T.tocsr() @ rows, triads)) + _unit_trace(_blocks(pencil.mass, triads))
-    gaps = triads < 0
-    blocks[:, np.arange(3), np.arange(3)] += 3.0 * gaps  # above every real eigenvalue, so gaps sort last
-    values, vectors = np.linalg.eigh(blocks)
-    short = values[:, 0] < _NOTHING
-    triads, values, vectors = triads[short], values[short], vectors[short] * ~gaps[short, :, None]
+def _skew_directions(pencil: Pencil, triads: Array, rng: np.random.Generator) -> Active:
+    """Where a node has mass, or is used at all, in fewer directions than it has, turn its unknowns to those."""
+    size, eye = pencil.size, np.eye(3)
+    rows, gaps = _unit_rows(pencil), triads < 0
+    mass, stiffness = _unit_trace(_blocks(pencil.mass, triads)), _unit_trace(_blocks(rows.T.tocsr() @ rows, triads))
+    values, vectors = np.linalg.eigh(mass + eye * gaps[:, :, None])
+    massless = vectors * (values < _NOTHING)[:, None, :] @ vectors.transpose(0, 2, 1)
+    # Its eigenvalues sort the directions: 0 unused, up to 1 with stiffness alone, 2 with mass, 4 for a gap.
+    sorter = massless @ stiffness @ massless + 2 * (eye - massless) + 2 * eye * gaps[:, :, None]
+    values, vectors = np.linalg.eigh(sorter)
+    skew = ((values < 1.5).sum(axis=1) != ((mass.diagonal(axis1=1, axis2=2) == 0) & ~gaps).sum(axis=1)) | (
+        values[:, 0] < _NOTHING
+    )
+    triads, values, vectors = triads[skew], values[skew], vectors[skew] * ~gaps[skew, :, None]
     stands_for = np.take_along_axis(triads, np.argsort(triads < 0, axis=1, kind="stable"), axis=1)
     same = np.setdiff1d(np.arange(size), triads)
-    real = (stands_for >= 0)[:, None, :]
-    turn = sparse(1.0, same, same, (size, size)) + sparse(
-        vectors * real, triads[:, :, None], stands_for[:, None, :], (size, size)
+    turned = sparse(
+        snapped(vectors) * (stands_for >= 0)[:, None, :], triads[:, :, None], stands_for[:, None, :], (size, size)
     )
-    idle = np.zeros(size, bool)
-    idle[stands_for[values < _NOTHING]] = True
-    kept = np.flatnonzero(~idle)
-    return turn[:, kept], kept, times(turn, idle * pencil.scale * (1 + rng.random(size)))
+    turn = sparse(1.0, same, same, (size, size)) + turned
+    idle, light = np.zeros((2, size), bool)
+    idle[stands_for[values < _NOTHING]] = light[stands_for[values < 1.5]] = True
+    unused, kept = times(turn, idle * pencil.scale * (1 + rng.random(size))), np.flatnonzero(~idle)
+    if len(triads):
+        strain, mass = pencil.strain @ turn, without_mass(turn.T.tocsr() @ pencil.mass @ turn, light)
+        pencil = replace(pencil, strain=strain, mass=mass).part(kept)
+    return Active(pencil, turn[:, kept], kept, unused, np.zeros(size))
 
 
 def _mechanisms(pencil: Pencil, light: Array, rng: np.random.Generator) -> tuple[Array, Array]:
@@ -94,8 +113,6 @@ def _mechanisms(pencil: Pencil, light: Array, rng: np.random.Generator) -> tuple
         u, errors = misfit(np.eye(len(suspects)))
         _, values, turn = np.linalg.svd(np.linalg.qr(errors, mode="r"))
         null = turn[(values > 1e-9).sum() :].T
-        from scipy.linalg import qr
-
         suspects = suspects[qr(null.T, mode="r", pivoting=True)[1][: null.shape[1]]] if null.size else suspects[:0]
         u = u / plain.amplitudes(u) @ null @ (1 + rng.random((null.shape[1], 1)))
     motion[chosen] = u[:, 0]
@@ -110,16 +127,15 @@ def active_unknowns(pencil: Pencil, node: Array, slot: Array, doubtful: Array) -
     unused = ~used * pencil.scale * (1 + rng.random(size))
     kept = np.flatnonzero(used)
     basis = sparse(1.0, kept, np.arange(len(kept)), (size, len(kept)))
+    pencil = pencil if used.all() else pencil.part(kept)
     if not (doubtful & used).any():
-        return Active(basis, kept, unused, np.zeros(size))
-    pencil = pencil.part(kept)
+        return Active(pencil, basis, kept, unused, np.zeros(size))
     nodal = np.flatnonzero((doubtful & (slot >= 0))[kept])
     _, triad = np.unique(2 * node[kept][nodal].astype(np.int64) + slot[kept][nodal] // 3, return_inverse=True)
     triads = np.full((triad.max(initial=-1) + 1, 3), -1)
     triads[triad, slot[kept][nodal] % 3] = nodal
-    turn, left, skew = _skew_directions(pencil, triads[(triads >= 0).sum(axis=1) > 1], rng)
+    pencil, turn, left, skew, _ = _skew_directions(pencil, triads[(triads >= 0).sum(axis=1) > 1], rng)
     unused, basis, kept = unused + times(basis, skew), basis @ turn, kept[left]
-    pencil = Pencil(pencil.strain @ turn, pencil.signs, turn.T.tocsr() @ pencil.mass @ turn, pencil.scale[left])
 
     # An unknown whose mass is coupled to no other's, and is not zero, is in no massless motion.
     alone = (np.diff(pencil.mass.indptr) == 1) & (pencil.mass.diagonal() > 0)
@@ -129,4 +145,4 @@ def active_unknowns(pencil: Pencil, node: Array, slot: Array, doubtful: Array) -
     except Singular:
         raise Inaccurate("it cannot be told whether the massless part of the model has mechanisms") from None
     left = np.setdiff1d(np.arange(len(kept)), pins)
-    return Active(basis[:, left], kept[left], unused, times(basis, loose))
+    return Active(pencil.part(left) if len(pins) else pencil, basis[:, left], kept[left], unused, times(basis, loose))

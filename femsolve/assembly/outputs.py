@@ -52,7 +52,7 @@ def supported_dofs(system: System) -> Array:
     """The nodes' degrees of freedom that a support, an inclined support or a link to the ground acts on."""
     links = _ground_links(system)
     held = system.mapping.fixed_masters[system.supports]
-    found = np.unique(np.concatenate([held, np.flatnonzero(system.mapping.grounded), links.indices[links.data != 0]]))
+    found = np.unique(np.concatenate([held, system.mapping.inclined.indices, links.indices[links.data != 0]]))
     return found[found < system.assembly.dofs.nodal]
 
 
@@ -61,14 +61,10 @@ def reaction_rows(system: System, damping: Damping | None, dofs: Array) -> Rows:
     assembly, mapping, links = system.assembly, system.mapping, system.model.links
     size, rows = assembly.dofs.count, np.arange(len(dofs))
     picked = sparse(1.0, rows, dofs, (len(dofs), size))
-    master = np.isin(dofs, mapping.fixed_masters)
-    slave = ~master & (
-        mapping.grounded[dofs] | ((np.diff(mapping.fixed.indptr) > 0) & (np.diff(mapping.free.indptr) == 0))[dofs]
-    )
-    weights = (
-        diagonal(1.0 * master) @ picked @ mapping.fixed @ mapping.fixed.T + diagonal(1.0 * slave) @ picked
-    ).tocsr()
-    to_ground = (weights + diagonal(1.0 * ~(master | slave)) @ picked) @ _ground_links(system).T
+    # By virtual work: move the support, let the constraints carry what they join to it, and sum the forces' work.
+    own = sparse(1.0, mapping.fixed_masters, np.arange(len(mapping.fixed_masters)), mapping.fixed.shape)
+    weights = (picked @ own @ mapping.fixed.T + picked @ mapping.inclined.T @ mapping.inclined_motions.T).tocsr()
+    to_ground = picked @ _ground_links(system).T
     first = len(assembly.signs) - len(links.stiffness)
     numbers = np.arange(len(links.stiffness))
     springs = sparse(np.sqrt(links.stiffness), numbers, first + numbers, (len(numbers), len(assembly.signs)))
@@ -137,7 +133,7 @@ def _one(system: System, damping: Damping | None, output: Output) -> Rows:
     if output.quantity != "reaction":
         return _motion_row(system, output)
     dof = system.assembly.dofs.at(np.array([output.node]), output.direction)
-    if system.mapping.free[dof].nnz and dof[0] not in supported_dofs(system):
+    if not system.model.constraints.held[output.node, output.direction] and dof[0] not in supported_dofs(system):
         text = f"{system.assembly.dofs.name(int(dof[0]))} has no support and no spring to the ground, so no reaction"
         raise DeckError(text + "; correct the node or the direction", output.place)
     return reaction_rows(system, damping, dof)

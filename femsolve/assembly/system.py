@@ -7,7 +7,7 @@ import numpy as np
 
 from femsolve.arrays import Array, Sparse, places_within, times
 from femsolve.assembly.constraints import Mapping, constrain
-from femsolve.assembly.idle import active_unknowns
+from femsolve.assembly.idle import active_unknowns, without_mass
 from femsolve.assembly.scatter import Assembly, assemble
 from femsolve.diagnostics import Log, SolveError, listed
 from femsolve.model.structure import GROUND, Model
@@ -96,11 +96,12 @@ def _interior(assembly: Assembly, mapping: Mapping) -> Array:
     return np.append(np.repeat(between, dofs.width), np.full(dofs.count - dofs.nodal, not assembly.plates))
 
 
-def _congruent(matrix: Sparse, basis: Sparse) -> Sparse:
+def _mass_over(assembly: Assembly, basis: Sparse) -> Sparse:
     if basis.nnz == basis.shape[1] and (basis.data == 1).all():  # a plain partition, as with supports alone
         kept = basis.tocsc().indices
-        return matrix[kept][:, kept]
-    return basis.T.tocsr() @ matrix @ basis
+        return assembly.mass[kept][:, kept]
+    mass = basis.T.tocsr() @ assembly.mass @ basis
+    return without_mass(mass, mass.diagonal() < 1e-14 * times(abs(basis).T, np.sqrt(assembly.mass.diagonal())) ** 2)
 
 
 def _without_cancellation(assembly: Assembly, basis: Sparse, scale: Array) -> Sparse:
@@ -132,16 +133,18 @@ def _report_idle(system: System, log: Log) -> None:
         log.warn(f"a mechanism without mass moves {names}; it is held still, so support it or give it mass", place)
     for _, plates in system.assembly.plates:
         corners = model.plates.corners[plates.plates]
-        for axis in (0, 1):
-            along = np.hstack([np.repeat(plates.axes[:, axis], 4, axis=0), np.zeros((corners.size, 3))])
-            sliding = times(abs(dofs.projection(corners.ravel(), along) @ system.basis), system.pencil.scale) > 1e-5
-            if sliding.any():
-                nodes = listed(np.unique(model.nodes.ids[corners.ravel()[sliding]]))
-                text = f"plates have no stiffness or mass in their own plane, but nodes {nodes} can move in it"
-                log.warn(
-                    text + "; hold those directions, or do not trust that motion", model.plates.places[plates.plates[0]]
-                )
-                return
+        normals = np.repeat(plates.axes[:, 2], 4, axis=0)
+        moves = system.at_nodes(
+            times(system.basis, system.pencil.scale[:, None] * np.random.default_rng(0).random((system.pencil.size, 1)))
+        )[corners.ravel(), :3, 0]
+        sliding = np.linalg.norm(np.cross(moves, normals), axis=1) > 1e-5
+        if sliding.any():
+            nodes = listed(np.unique(model.nodes.ids[corners.ravel()[sliding]]))
+            text = f"plates have no stiffness or mass in their own plane, but nodes {nodes} can move in it"
+            log.warn(
+                text + "; hold those directions, or do not trust that motion", model.plates.places[plates.plates[0]]
+            )
+            return
 
 
 def build_system(model: Model, log: Log, extra: Array | None = None) -> System:
@@ -151,22 +154,12 @@ def build_system(model: Model, log: Log, extra: Array | None = None) -> System:
     dofs, basis, masters = assembly.dofs, mapping.free, mapping.free_masters
     scale = dofs.scale[masters]
     strain = _without_cancellation(assembly, basis, scale) if mapping.entangled.any() else assembly.strain @ basis
-    interior = _interior(assembly, mapping)
-    pencil = Pencil(strain, assembly.signs, _congruent(assembly.mass, basis), scale, interior[masters])
+    pencil = Pencil(strain, assembly.signs, _mass_over(assembly, basis), scale, _interior(assembly, mapping)[masters])
     if not (np.isfinite(pencil.magnitude).all() and np.isfinite(pencil.mass.data).all()):
         raise SolveError("stiffness or mass overflows; check the units and the exponents")
     slots = np.where(masters < dofs.nodal, np.take(model.directions, masters % dofs.width), -1)
     active = active_unknowns(pencil, dofs.nodes[masters], slots, ~_surely_massive(assembly)[masters])
     unused, loose = times(basis, active.unused), times(basis, active.loose)
-    if len(active.kept) < pencil.size:
-        basis, masters = basis @ active.basis, masters[active.kept]
-        pencil = Pencil(
-            strain @ active.basis,
-            pencil.signs,
-            _congruent(pencil.mass, active.basis),
-            scale[active.kept],
-            interior[masters],
-        )
-    system = System(model, assembly, mapping, basis, masters, pencil, unused, loose)
+    system = System(model, assembly, mapping, basis @ active.basis, masters[active.kept], active.pencil, unused, loose)
     _report_idle(system, log)
     return system

@@ -9,7 +9,7 @@ from femsolve.arrays import Array
 from femsolve.deck.actions import FORMS, TIMING, ActionReader
 from femsolve.deck.fields import Row
 from femsolve.deck.outline import Card
-from femsolve.deck.rows import card_options, rows_of, strict_options, wrong_width
+from femsolve.deck.rows import card_options, ends_in_percent, rows_of, strict_options, wrong_width
 from femsolve.deck.values import Options, Scope, split_list
 from femsolve.diagnostics import DeckError, KnockOn
 from femsolve.model.expression import Value
@@ -46,6 +46,8 @@ def _no_rows(card: Card) -> None:
 def _stepped(start: float, stop: float, step: float, most: int, what: str) -> Array:
     """Both ends included, and the values as a person would type them: 0.15, not 0.15000000000000002."""
     steps = (stop - start) / step
+    if 0 < steps < 1 - 1e-9:
+        raise DeckError(f"the step, {step:g}, is longer than the range from {start:g} to {stop:g}; check their order")
     if steps > most:
         raise DeckError(f"this asks for {steps:.3g} {what}, past the limit of {most:,}; use a larger step")
     values = start + step * np.arange(int(np.ceil(steps * (1 - 1e-12) - 1e-9)))
@@ -137,10 +139,6 @@ def _global(card: Card, options: Options, reader: ActionReader, common: tuple[st
 
 def _request(card: Card, reader: ActionReader) -> Request:
     options = strict_options(card, reader.scope, (*_OPTIONS[card.name], "name", "tol"))
-    if card.header.fields:
-        raise DeckError(
-            f"'{card.header.fields[0]}' cannot stand alone after *{card.name}; options are written name=value"
-        )
     name = options.given.get("name", "")
     if name and not (re.fullmatch(r"\w[\w.+-]*", name) and len(name.encode()) <= 100 and ".." not in name):
         raise DeckError("name= becomes part of a file name; use up to 100 letters, digits and _ . + -")
@@ -207,8 +205,8 @@ def read_expectations(cards: list[Card], scope: Scope) -> tuple[Expectation, ...
                 if len(row.fields) != 5:
                     raise wrong_width(card, len(row.fields), ["FILE COLUMN ROW VALUE RTOL"])
                 file, column, number, value, rtol = row.fields
-                if not 0 <= scope.number(rtol) < 1:
-                    raise DeckError(f"RTOL is a relative tolerance, from 0 to below 1, not {rtol}")
+                if not 0 <= scope.number(rtol) < 1 or ends_in_percent(row, scope.log):
+                    raise DeckError("RTOL is a fraction from 0 to below 1, not a percentage; for 1 % write 0.01")
                 position = scope.whole(number, "ROW")
                 found.append(Expectation(file, column, position, scope.number(value), scope.number(rtol), row.place))
     return tuple(found)

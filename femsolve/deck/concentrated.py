@@ -8,7 +8,7 @@ from femsolve.deck.outline import Card
 from femsolve.deck.rows import Index, Layout, card_options, reject, rows_of, tables_of, without_remark, wrong_width
 from femsolve.deck.values import Options, Scope, looks_numeric
 from femsolve.diagnostics import DeckError
-from femsolve.model.structure import GROUND, SAME_POINT, Links, Masses, Nodes
+from femsolve.model.structure import GROUND, SAME_POINT, Links, Masses, Nodes, snapped
 
 _INERTIAS = ("Jx", "Jy", "Jz")
 _MASS_LAYOUTS = {
@@ -52,7 +52,7 @@ def _direction(word: str, ends: tuple[int, int], scope: Scope, nodes: Nodes) -> 
     line = nodes.xyz[ends[1]] - nodes.xyz[ends[0]]
     if np.linalg.norm(line) <= 1e-3 * SAME_POINT * nodes.size:
         raise DeckError("the two nodes coincide, so axial has no direction; give a direction or angle=")
-    return np.concatenate([line / np.linalg.norm(line), np.zeros(3)])
+    return np.concatenate([snapped(line / np.linalg.norm(line)), np.zeros(3)])
 
 
 def _link(card: Card, row: Row, options: Options, nodes: Nodes, index: Index) -> list[tuple[float, ...]]:

@@ -1,11 +1,9 @@
 """*DAMPING in all its forms."""
 
-import re
-
 from femsolve import limits
 from femsolve.deck.fields import Row
 from femsolve.deck.outline import Card
-from femsolve.deck.rows import Layout, card_options, rows_of, without_remark, wrong_width
+from femsolve.deck.rows import Layout, card_options, ends_in_percent, rows_of, without_remark, wrong_width
 from femsolve.deck.values import Options, Scope
 from femsolve.diagnostics import DeckError
 from femsolve.model.structure import DampingRule
@@ -27,10 +25,9 @@ def _ratios(rows: list[Row], scope: Scope, modal: bool) -> tuple[tuple[int, floa
             ratio = scope.number(row.fields[1])
             if ratio < 0:
                 raise DeckError(f"a damping ratio cannot be negative, but is {ratio:g}; correct its sign")
-            typed = scope.log.message("", "", row.place).source
-            if ratio >= 1 or (ratio >= 0.1 and re.fullmatch(r"[^!%#]*[0-9.](%.*|\s*%)", typed)):
+            if ratio >= 1 or ends_in_percent(row, scope.log):
                 raise DeckError(f"a ratio of {ratio:g} looks like a percentage; for {ratio:g} % write {ratio / 100:g}")
-            if ratio >= 0.3:
+            if ratio >= 0.2:
                 scope.log.warn(
                     f"a ratio of {ratio:g} is {100 * ratio:g} %; for {ratio:g} % write {ratio / 100:g}", row.place
                 )

@@ -17,6 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _BLANKS = "\xa0\u1680\u2000-\u200a\u202f\u205f\u3000"
+_SHEET_ERROR = r"(?m)^[^!%#\n]*(#(?:N/A|NV|N/D|DIV/0!|NAME\?|[A-Z]{3,6}!))"
 _QUOTED_CELL = r'(?m)(?:^|(?<=[,;\t ]))(?<!= )"((?:[^"\n]|"")*+)"(?=$|[,;\t ])'
 
 
@@ -71,6 +72,11 @@ def tidy(text: str, base: int, log: Log) -> str:
         text = re.sub("\u2212|[\u2010-\u2015](?=[0-9.{])", "-", text)
         text = re.sub("[\u201c-\u201e]", '"', text)
     text = text.replace("\f", " ").replace("\v", " ")
+    if "%{" in text:  # MATLAB's block comment
+        text = re.sub(r"(?ms)^[ \t]*%\{[ \t]*$.*?^[ \t]*%\}[ \t]*$", lambda block: "\n" * block[0].count("\n"), text)
+    for found in re.finditer(_SHEET_ERROR, text) if "#" in text else ():
+        place = base + text.count("\n", 0, found.start()) + 1
+        log.error(f"{found[1]} is a spreadsheet's error value; mend that cell and export it again", place)
     if '"' in text:
         text = re.sub(_QUOTED_CELL, _unquote, text)
     return text if text.endswith("\n") else text + "\n"

@@ -12,6 +12,7 @@ from femsolve.deck.decoding import CELL_COMMA
 _NUMERIC = re.compile(r"[+-]?[0-9.{]")
 _ONE_COMMA = re.compile(r"[+-]?[0-9]+,[0-9]+([eEdD][+-]?[0-9]+)?")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?")
+UNCLOSED = "has no partner; close it on the same line"
 _LISTS = ("up", "axles", "path", "divide")  # options whose commas stay inside them even in a comma-separated row
 _SEPARATORS = ("COMMA", "SEMICOLON")
 
@@ -75,7 +76,7 @@ def _take_options(atoms: list[_Atom]) -> tuple[list[_Atom], list[tuple[str, str]
 
 
 def _take_fields(atoms: list[_Atom], semicolons: bool) -> tuple[list[str], str]:
-    gaps = {atom.gap for atom in atoms[1:]}
+    gaps = {atom.gap for atom in atoms[1:] if atom.gap != " " or _NUMERIC.match(atom.text)}  # words part freely
     texts = [atom.text for atom in atoms]
     if "empty" in gaps:
         return texts, "a cell in this row is empty; fill it in, with 0 if that is meant"
@@ -85,6 +86,7 @@ def _take_fields(atoms: list[_Atom], semicolons: bool) -> tuple[list[str], str]:
                 padded = texts[0].startswith("0")
                 return texts, "" if padded else f"'{before},{text}' may be one number or two; write it without a comma"
         return texts, ""
+    loose = any(atom.gap == ", " and _NUMERIC.match(atom.text) for atom in atoms)  # not one in a remark
     chunks: list[str] = []
     for atom in atoms:
         if chunks and atom.gap == "," and _NUMERIC.match(atom.text) and _NUMERIC.match(chunks[-1]):
@@ -94,9 +96,9 @@ def _take_fields(atoms: list[_Atom], semicolons: bool) -> tuple[list[str], str]:
     fields: list[str] = []
     for chunk in chunks:
         doubtful = _ONE_COMMA.fullmatch(chunk) or _GROUPED.fullmatch(chunk)
-        if doubtful and ", " in gaps:
+        if doubtful and loose:
             return texts, f"'{chunk}' may be one number or two; use a decimal point, or a blank after each comma"
-        separated = ", " in gaps and "{" not in chunk
+        separated = loose and "{" not in chunk
         fields += chunk.split(",") if separated else [chunk]
     return fields, ""
 
@@ -108,7 +110,7 @@ def split_row(tokens: Sequence[Token], place: int, text: str) -> Row:
     semicolons = any(token.type == "SEMICOLON" and (token.start_pos or 0) < last for token in tokens)
     fields, fault = _take_fields(plain, semicolons)
     if stray := next((token for token in tokens if token.type == "STRAY"), None):
-        fault = f"{stray} has no partner; close it on the same line"
+        fault = fault or f"{stray} {UNCLOSED}"
     elif any(not key or not value for key, value in options):
         fault = "an option is incomplete; write it as name=value"
     return Row(

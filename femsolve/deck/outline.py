@@ -83,11 +83,21 @@ class Outline:
                     self._header(line, path, (*chain, os.path.realpath(path)))
             elif self._open is not None:
                 self._open.body.append(line)
-            elif self.cards and (isinstance(line, Block) or line.options or re.match(r"[0-9]+\s+-?[0-9]", line.text)):
-                self.log.warn("this row is outside any card and is skipped; move it into its card", line.place)
+            elif self._looks_like_data(line, len(self.cards) > first):
+                self.log.warn(
+                    "this row is outside any card and is skipped; put it in one, or put ! before it", line.place
+                )
         if has_cards:
             self._check_ending(self.cards[first:], text)
             self._open = None
+
+    def _looks_like_data(self, line: Row | Block, among_cards: bool) -> bool:
+        """A title may hold a number, but not a row of them, nor be a card's name without its star."""
+        if isinstance(line, Block):
+            return among_cards or len(line.text.split()) > 1
+        if line.text.strip(",;").upper() in self._known:
+            return True
+        return among_cards and bool(re.search(r"[0-9{=]|^(all|displacement|force)\b", line.text, re.I))
 
     def _check_ending(self, cards: list[Card], text: str) -> None:
         tables = [card for card in cards if card.name in self._tables]
@@ -100,6 +110,12 @@ class Outline:
 
     def _header(self, header: Header, path: Path, chain: tuple[str, ...]) -> None:
         name, row = header
+        if (
+            name != "TITLE"
+            and (second := re.search(r"(?:^|\s)(\*[A-Za-z]+)", row.text))
+            and second[1][1:].upper() in self._known
+        ):
+            raise DeckError(f"{second[1]} shares its line with *{name}; start a new line for it")
         if name == "INCLUDE":
             self._include(row, path, chain)
         elif name.startswith("END"):

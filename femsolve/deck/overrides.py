@@ -67,7 +67,8 @@ def apply_overrides(cards: list[Card], overrides: Overrides, log: Log) -> None:
     if len(wanted) == 2:
         raise DeckError("give either --modes or --fmax")
     present = {card.name for card in cards}
-    if present.isdisjoint(ANALYSIS_CARDS) or (wanted and "MODES" not in present):
+    beside_response = overrides.modes_too and not present.isdisjoint(("FRF", "TRANSIENT"))
+    if present.isdisjoint(ANALYSIS_CARDS) or ((wanted or beside_response) and "MODES" not in present):
         cards.append(Card("MODES", Row([], [], 0), Path()))
     if overrides.forces or overrides.responses or overrides.band is not None:
         _frf(cards, overrides, log)

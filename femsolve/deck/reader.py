@@ -42,9 +42,9 @@ def _title(cards: list[Card], log: Log) -> str:
     """Free text is taken as typed, since % and # are ordinary characters in it."""
     lines = []
     for card in cards:
-        own = log.message("", "", card.place).source.strip('",;')
+        own = log.line(card.place).strip().strip('",;')
         lines.append(own[own.upper().find("TITLE") + 5 :] if card.header.text else "")
-        lines += [log.message("", "", line.place).source.strip('",;') for line in card.body]
+        lines += [log.line(line.place).strip().strip('",;') for line in card.body]
     return " ".join(" ".join(lines).split())
 
 

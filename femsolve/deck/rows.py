@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from femsolve import limits
 from femsolve.arrays import Array
-from femsolve.deck.fields import Row
-from femsolve.deck.outline import Card
+from femsolve.deck.fields import UNCLOSED, Row
+from femsolve.deck.outline import ANALYSIS_CARDS, Card
 from femsolve.deck.syntax import Block
 from femsolve.deck.values import DECIMAL_COMMA, THOUSANDS, Options, Scope, looks_numeric, split_list
 from femsolve.diagnostics import DeckError, KnockOn, Log, counted, nearest
@@ -17,9 +18,21 @@ from femsolve.model.expression import Expression
 from femsolve.model.structure import DIRECTIONS
 
 # Words that mean something: after a row they are a mistake to report, not a remark to pass over.
-_MEANINGFUL = ("timoshenko", "lumped", "consistent", "optimal", "stavrinidis")
+_MEANINGFUL = (
+    "timoshenko",
+    "lumped",
+    "consistent",
+    "optimal",
+    "stavrinidis",
+    "modal",
+    "ratios",
+    "mzc",
+    "inverse",
+    "percent",
+    "pct",
+)
 _SUPPORT_WORDS = frozenset([*DIRECTIONS, "theta", "clamped", "fixed", "pinned"])
-_COLUMN_NAMES = ("node", "nodes", "nodo", "nodi", "id", "n", "no", "nr")
+_COLUMN_NAMES = ("node", "nodo", "nodi", "id", "n", "no", "nr", "dof", "value", "mode", "alpha", "master", "file")
 
 
 class Layout(NamedTuple):
@@ -62,9 +75,20 @@ def strict_options(card: Card, scope: Scope, known: Sequence[str]) -> Options:
     if header.fault:
         raise DeckError(header.fault)
     for word in header.fields:
-        if looks_numeric(word) or word.lower() in (*map(str.lower, known), *_MEANINGFUL):
+        if looks_numeric(word) or _means_something(word, known) or card.name in ANALYSIS_CARDS:
             raise DeckError(f"'{word}' cannot stand alone after *{card.name}; options are written name=value")
+    if header.fields and known:
+        scope.log.warn(f"the words after *{card.name} are skipped; put ! before them, or write name=value", card.place)
     return Options(scope, header, known)
+
+
+def _means_something(word: str, options: Sequence[str]) -> bool:
+    return re.split(r"[:(]", word.lower())[0] in (*_MEANINGFUL, *map(str.lower, options))
+
+
+def ends_in_percent(row: Row, log: Log) -> bool:
+    """Whether the % after a row's last number looks like a unit, and not like the start of a comment."""
+    return bool(re.fullmatch(r"[^!%#]*[0-9.](%.*|\s*%)", log.line(row.place).strip()))
 
 
 def _is_heading(row: Row, keywords: Sequence[str]) -> bool:
@@ -75,20 +99,26 @@ def _is_heading(row: Row, keywords: Sequence[str]) -> bool:
         return 2 * numeric < len(words) or (numeric == 1 and len(words[0]) > 3)
     if numeric or nearest(words[0], keywords):
         return False
-    return words[0].rstrip(".") in _COLUMN_NAMES or _SUPPORT_WORDS.isdisjoint(words)
+    return words[0].rstrip(".s") in _COLUMN_NAMES or _SUPPORT_WORDS.isdisjoint(words)
 
 
 def _without_headings(card: Card, log: Log, keywords: Sequence[str] = ()) -> list[Row | Block]:
     for count, line in enumerate(card.body):
         if not (isinstance(line, Row) and _is_heading(line, keywords)):
             return card.body[count:]
-        if any(map(looks_numeric, line.fields)):
+        named = any(word.lower().rstrip(".s") in _COLUMN_NAMES for word in line.fields)
+        if any(map(looks_numeric, line.fields)) or (keywords and not named):
             log.warn("this row is taken for a heading and skipped; put ! before it, or correct it", line.place)
     return []
 
 
-def _settle_commas(row: Row) -> Row:
-    """One decimal comma beyond doubt makes all the commas of its row decimal."""
+def settled(row: Row) -> Row:
+    """One decimal comma beyond doubt makes all the commas of its row decimal. A lone 000 is part of a number."""
+    for before, text in pairwise(row.fields[1:]):
+        if re.fullmatch(r"000([.,][0-9]*)?", text) and re.fullmatch(r"[+-]?[1-9][0-9]{0,2}", before):
+            return row._replace(
+                fault=row.fault or f"'{before} {text}' may be one number or two; remove the blank or the zeros"
+            )
     commas = [text for text in row.fields if DECIMAL_COMMA.fullmatch(text)]
     if all(THOUSANDS.fullmatch(text) for text in commas):
         return row
@@ -99,10 +129,11 @@ def rows_of(card: Card, scope: Scope, keywords: Sequence[str] = (), whole_text: 
     """Rows that can be split into fields, or all with `whole_text`. A row of data may start with one of `keywords`."""
     for line in card.body if whole_text else _without_headings(card, scope.log, keywords):
         for row in [line] if isinstance(line, Row) else line.rows():
+            row = settled(row)
             if row.fault and not whole_text:
                 scope.log.error(row.fault, row.place)
             else:
-                yield _settle_commas(row)
+                yield row
 
 
 def without_remark(row: Row, scope: Scope, layout: Layout) -> Row:
@@ -110,11 +141,13 @@ def without_remark(row: Row, scope: Scope, layout: Layout) -> Row:
     count = next((k for k, text in enumerate(row.fields) if not looks_numeric(text)), len(row.fields))
     if count not in layout.legacy or count == len(row.fields):
         return row
-    word = row.fields[count]
-    meaningful = word.lower() in (*_MEANINGFUL, *map(str.lower, layout.options)) or word in scope.parameters
-    if meaningful or not re.match(r"[(\[]|/[/*]|--|[^\W\d]", word):
+    word, rest = row.fields[count], " ".join(row.fields[count:])
+    split_exponent = re.match(r"[eEdD]([+-]?[0-9]+|[+-]?$|[+-]? [+-]?[0-9])|[xX\u00d7] ?10", rest)
+    if split_exponent or _means_something(word, layout.options) or word in scope.parameters:
         return row
-    return row._replace(fields=row.fields[:count], fault="")
+    if not re.match(r"[(\[]|/[/*]|-+>? ?[^\W\d]|[^\W\d]", rest):
+        return row
+    return row._replace(fields=row.fields[:count], fault="" if row.fault.endswith(UNCLOSED) else row.fault)
 
 
 def wrong_width(card: Card, width: int, forms: Iterable[str]) -> DeckError:
@@ -122,7 +155,7 @@ def wrong_width(card: Card, width: int, forms: Iterable[str]) -> DeckError:
 
 
 def numeric_row(card: Card, row: Row, scope: Scope, layout: Layout, over: Options) -> Table:
-    row = without_remark(_settle_commas(row), scope, layout)
+    row = without_remark(settled(row), scope, layout)
     if row.fault:
         raise DeckError(row.fault)
     values = [scope.value(text, layout.free) for text in row.fields[: max(layout.forms) + 1]]

@@ -1,65 +1,101 @@
 """*SIGNAL: records typed into the deck or kept in a file."""
 
+import re
+from collections.abc import Iterable, Iterator
+from itertools import takewhile
+from pathlib import Path
+
 import numpy as np
 
 from femsolve import limits
 from femsolve.arrays import Array
 from femsolve.deck.fields import Row
 from femsolve.deck.outline import Card, Files
-from femsolve.deck.rows import Layout, strict_options, tables_of, uses_decimal_commas
+from femsolve.deck.rows import Layout, settled, strict_options, tables_of, uses_decimal_commas
 from femsolve.deck.syntax import Block, Header
 from femsolve.deck.values import Options, Scope, looks_numeric
-from femsolve.diagnostics import DeckError, KnockOn
+from femsolve.diagnostics import DeckError
 from femsolve.model.requests import Signal
 
 _OPTIONS = ("name", "file", "column", "scale")
 
 
-def _first_row(line: Row | Block) -> Row:
-    return line if isinstance(line, Row) else next(Block(line.text[: line.text.index("\n") + 1], line.place).rows())
+def _rows(lines: Iterable[Row | Block]) -> Iterator[Row]:
+    return (row for line in lines for row in ([line] if isinstance(line, Row) else line.rows()))
 
 
-def _from_file(card: Card, options: Options, files: Files) -> tuple[Card, Scope, int]:
-    """The file's samples as the body of a card, the scope to read them in, and how many columns they have."""
-    if card.body:
-        raise DeckError("this signal has both rows and file=; keep one")
-    path = files.beside(card.folder, options.text("file"))
+def _starts_with_time(row: Row) -> bool:
+    first = "".join(row.fields[:1])
+    return looks_numeric(first) and not re.search(r"[0-9][-/:][0-9]|\..*\.", first)  # not a date
+
+
+def _from_file(path: Path, files: Files) -> tuple[list[Row | Block], int]:
+    """A file's lines, and the place of its first sample."""
     lines = [line for line in files.lines(files.text(path), str(path)) if not isinstance(line, Header)]
-    is_data = (
-        isinstance(x, Block) or 2 * sum(map(looks_numeric, x.fields)) > len(x.fields) + len(x.options) for x in lines
-    )
-    start = next((k for k, data in enumerate(is_data) if data), None)
-    if start is None:
-        raise DeckError(f"{path} holds no rows of numbers; it needs time in column 1 and values beside it")
-    if start and (mistyped := _first_row(lines[start - 1])).fields and looks_numeric(mistyped.fields[0]):
-        start -= len(mistyped.fields) == len(_first_row(lines[start]).fields)  # a bad first sample is no heading
-    scope = Scope(options.scope.log)
-    scope.decimal_commas = uses_decimal_commas(lines[start:])
-    return (
-        Card(card.name, Row([], [], card.place), card.folder, lines[start:]),
-        scope,
-        len(_first_row(lines[start]).fields),
-    )
+    heading = ""
+    for row in _rows(lines):
+        typed = files.log.line(row.place)
+        if "NPTS" in typed:
+            raise DeckError("this record has no column of times; write it as rows 'time value'", row.place)
+        counts_the_rows = len(row.fields) == 1 and re.fullmatch(r"\s*[1-9][0-9]+\s*", typed)
+        if _starts_with_time(row) and not counts_the_rows:
+            if re.match(r'("")?[,;]', heading) and not re.match("[,;]", typed):
+                raise DeckError(
+                    "column 1 has no name, so it may be a row index; save the file with time first", row.place
+                )
+            if re.search(r"\S\t\t+\S", typed) and len(re.findall(r"\t+", heading.strip())) >= len(row.fields):
+                raise DeckError("a cell in this row is empty; fill it in, or remove its column", row.place)
+            return lines, row.place
+        heading = typed
+    raise DeckError(f"{path} holds no rows of numbers; it needs time in column 1 and values beside it")
 
 
 def _samples(card: Card, options: Options, files: Files) -> tuple[Array, Array]:
-    scope, width = options.scope, 2
-    body = Card(card.name, Row([], [], card.place), card.folder, card.body)
-    if "file" in options:
-        body, scope, width = _from_file(card, options, files)
-    elif "column" in options:
-        raise DeckError("column= needs file=; add it or remove column=")
-    column = options.whole("column", limits.ROW_FIELDS) or 2
-    if not 2 <= column <= width:
-        raise DeckError(f"column {column} cannot be read: the record has {width}, of which the first is time")
-    before = scope.log.errors
-    tables = list(tables_of(body, scope, Layout({width: "time" + " value" * min(width - 1, 9)})))
-    if scope.log.errors > before:
-        raise KnockOn(card.name)
-    if sum(len(table.places) for table in tables) < 2:
+    """Time and the chosen column, and their places. Other columns may hold anything."""
+    scope, column = options.scope, options.whole("column", limits.ROW_FIELDS) or 2
+    if "file" not in options:
+        if "column" in options:
+            raise DeckError("column= needs file=; add it or remove column=")
+        body = Card(card.name, Row([], [], card.place), card.folder, card.body)
+        parts = [(table.values, table.places) for table in tables_of(body, scope, Layout({2: "time value"}))]
+    elif card.body or column < 2:
+        raise DeckError(
+            "this signal has both rows and file=; keep one" if card.body else "column 1 is time; name a later one"
+        )
+    else:
+        lines, start = _from_file(files.beside(card.folder, options.text("file")), files)
+        scope = Scope(scope.log)
+        scope.decimal_commas = uses_decimal_commas(
+            line for line in lines if isinstance(line, Block) or line.place >= start
+        )
+        parts = list(_columns(lines, start, column, scope))
+    if sum(len(places) for _, places in parts) < 2:
         raise DeckError("a signal needs at least two rows 'time value'")
-    samples = np.vstack([table.values[:, [0, column - 1]] for table in tables])
-    return samples, np.concatenate([table.places for table in tables])
+    return np.vstack([values for values, _ in parts]), np.concatenate([places for _, places in parts])
+
+
+def _columns(lines: list[Row | Block], start: int, column: int, scope: Scope) -> Iterator[tuple[Array, Array]]:
+    first = next(row for row in _rows(lines) if row.place == start)
+    width = len(list(takewhile(looks_numeric, first.fields)))
+    for line in lines:
+        numbers = line.numbers() if isinstance(line, Block) and line.place >= start else None
+        if numbers and column <= numbers[0].shape[1] == width:
+            yield numbers[0][:, [0, column - 1]], numbers[1]
+            continue
+        for row in (settled(row) for row in _rows([line]) if row.place >= start):
+            with scope.log.collecting(row.place):
+                if row.fault:
+                    raise DeckError(row.fault)
+                if len(row.fields) < column:
+                    raise DeckError(f"this row has no column {column}; fill it in, or correct column=")
+                pair = [scope.number(row.fields[0]), scope.number(row.fields[column - 1])]
+                if (own := len(list(takewhile(looks_numeric, row.fields)))) != width and len(row.fields) != len(
+                    first.fields
+                ):
+                    raise DeckError(
+                        f"this row has {own} numbers and the first has {width}; look for a missing or split one"
+                    )
+                yield np.array([pair]), np.array([row.place])
 
 
 def read_signals(cards: list[Card], scope: Scope, files: Files) -> dict[str, Signal | None]:

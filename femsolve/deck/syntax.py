@@ -50,6 +50,8 @@ class Block(NamedTuple):
             tight, loose = re.search(",[^ ]", text), ", " in text
             if delimiter == "," and ((tight and loose) or re.search(",0[0-9]{2}", text)):
                 return None
+        if " 000" in text or "\t000" in text:
+            return None
         try:
             values = np.loadtxt(io.StringIO(text), ndmin=2, delimiter=delimiter, comments=None)
         except ValueError:

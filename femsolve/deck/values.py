@@ -88,7 +88,7 @@ class Scope:
         if THOUSANDS.fullmatch(text):
             return f"{shown} may mean {text.replace(',', '')} or {text.replace(',', '.')}; write the one you mean"
         if re.fullmatch(r"[+-]?(nan|inf|infinity)", text, re.I):
-            return f"{shown} is not a finite number; give a value, or use a support or *RIGID for no give at all"
+            return f"{shown} is not a finite number; give one"
         if mended := _mended(text):
             return f"{shown} has a letter in place of a digit; write {mended}"
         if "," in text:

@@ -15,7 +15,7 @@ from femsolve.arrays import Array
 from femsolve.elements import legendre
 from femsolve.elements.contract import ROTATION, TRANSLATION, TWIST, Coordinate
 from femsolve.model.geometry import first_at_same_point
-from femsolve.model.structure import Model
+from femsolve.model.structure import Model, snapped
 
 _CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]])
 _SLOPE = np.array([[0, 2, 0, 2], [0, 0, 6, 0], [0, 0, 0, 10], [0, 0, 0, 0]], float)  # differentiates a cubic series
@@ -89,8 +89,7 @@ class PlateBatch:
         first = self._edges[:, 0] / self.sides[:, :1]
         normal = np.cross(first, self._edges[:, 1])
         normal /= np.linalg.norm(normal, axis=1, keepdims=True)
-        axes = np.stack([first, np.cross(normal, first), normal], axis=1)
-        return np.where(abs(axes) < 1e-14, 0.0, axes)
+        return snapped(np.stack([first, np.cross(normal, first), normal], axis=1))
 
     def _twist(self) -> Array:
         """A key that plates of one orientation share, and the factor from that orientation's twist to this one's."""

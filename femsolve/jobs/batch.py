@@ -9,12 +9,13 @@ from femsolve.jobs.campaign import Runner, Tally, case_table, run_all
 from femsolve.jobs.job import Job, Outcome, failure
 from femsolve.model.requests import Overrides
 from femsolve.output.extras import Extras, folder_name
-from femsolve.output.folder import SUMMARY, File, write_folder
+from femsolve.output.folder import SUMMARY, File, check_kind, write_folder
 
 TABLE = "batch.csv"
 
 
 def run_batch(decks: Sequence[Path], folder: Path, overrides: Overrides, extras: Extras, runner: Runner) -> Tally:
+    check_kind(folder, "batch")
     jobs: list[Job | Outcome] = []
     owners = {name: Path(name) for name in (TABLE, SUMMARY)}
     for deck in decks:

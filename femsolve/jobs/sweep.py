@@ -3,6 +3,7 @@
 import hashlib
 import itertools
 import math
+import re
 from collections.abc import Iterator, Mapping
 from functools import partial
 from pathlib import Path
@@ -17,7 +18,7 @@ from femsolve.jobs.campaign import Runner, Tally, case_table, figures, run_all
 from femsolve.jobs.job import Job
 from femsolve.model.requests import Overrides
 from femsolve.output.extras import Extras
-from femsolve.output.folder import File, clear_folder, read_summary, write_folder
+from femsolve.output.folder import File, check_kind, clear_folder, write_folder
 
 TABLE = "sweep.csv"
 
@@ -27,6 +28,8 @@ def _values(name: str, text: str) -> list[float]:
     try:
         if len(parts) == 1:
             values = [float(part) for part in text.split(",")]
+            if re.search(r",0[0-9]{2}", text):  # a thousands mark
+                raise ValueError
         elif not 1 <= int(parts[2]) <= limits.SWEEP_CASES or parts[3:] not in ([], ["log"]):
             raise ValueError
         else:
@@ -89,6 +92,7 @@ def _plots(cases: list[dict[str, float]], tally: Tally, form: str) -> Iterator[F
 
 def run_sweep(deck: Path, folder: Path, overrides: Overrides, plots: str | None, runner: Runner) -> Tally:
     """The parameters of `overrides` hold the ranges."""
+    check_kind(folder, "sweep")
     files = files_of(deck)
     names = parameter_names(deck, files, overrides.parameters)
     grid = {name: _values(name, str(text)) for name, text in zip(names, overrides.parameters.values(), strict=True)}
@@ -98,15 +102,13 @@ def run_sweep(deck: Path, folder: Path, overrides: Overrides, plots: str | None,
     labels = [_label(case) for case in cases]
     folders = [_case_folder(label) for label in labels]
     jobs = [
-        Job(str(deck), files, overrides._replace(parameters=case), Extras(), str(folder / name))
+        Job(str(deck), files, overrides._replace(parameters=case, modes_too=True), Extras(), str(folder / name))
         for case, name in zip(cases, folders, strict=True)
     ]
     tally = run_all(labels, jobs, runner)
     done = [name for name, outcome in zip(folders, tally.outcomes, strict=True) if outcome.summary]
-    earlier = read_summary(folder)
     table = File(TABLE, [case_table([dict(case) for case in cases], tally.outcomes)])
     write_folder(folder, [table, *(_plots(cases, tally, plots) if plots else ())], {"kind": "sweep", "cases": done})
-    if earlier and earlier.get("kind") == "sweep" and len(done) == len(cases):
-        for stale in set(earlier["cases"]).difference(done):
-            clear_folder(folder / stale)
+    for stale in set(folder.glob("cases/*")).difference(folder / name for name in folders) if done else ():
+        clear_folder(stale)
     return tally

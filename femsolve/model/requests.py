@@ -181,6 +181,7 @@ class Overrides(NamedTuple):
     responses: tuple[str, ...] = ()
     band: str | None = None
     tol: float | None = None
+    modes_too: bool = False  # find modes beside a response, even if the deck asks for none
 
 
 @dataclass(frozen=True, eq=False, repr=False)

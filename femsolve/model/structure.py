@@ -17,6 +17,11 @@ PROPERTIES = ("m", "EA", "EIy", "EIz", "T", "GAsy", "GAsz", "rhoIy", "rhoIz", "G
 SAME_POINT = 1e-9  # coordinates this close, as a share of the model's size, are one point
 
 
+def snapped(unit: Array) -> Array:
+    """Unit vectors without the round-off, such as cos 90 degrees, that would pass for a tiny stiffness."""
+    return np.where(abs(unit) < 1e-12, 0.0, unit)
+
+
 class Nodes(NamedTuple):
     ids: Array  # ascending
     xyz: Array
@@ -157,6 +162,7 @@ class Model:
         """Local x, y and z of members, as the rows of a 3 x 3 matrix each."""
         ends = self.members.ends[which]
         along = (self.nodes.xyz[ends[:, 1]] - self.nodes.xyz[ends[:, 0]]) / self.lengths[which, None]
+        along = snapped(along)
         across = np.column_stack([-along[:, 1], along[:, 0], np.zeros(len(along))])
         if not self.space:
             return np.stack([along, across, np.broadcast_to([0.0, 0.0, 1.0], along.shape)], axis=1)
@@ -165,7 +171,7 @@ class Model:
         up = np.where(given.any(axis=1, keepdims=True), given, np.where(upright, across, [0.0, 1.0, 0.0]))
         side = np.cross(along, up)
         side /= np.linalg.norm(side, axis=1, keepdims=True)
-        return np.stack([along, np.cross(side, along), side], axis=1)
+        return snapped(np.stack([along, np.cross(side, along), side], axis=1))
 
     def mean(self, name: str, which: Array | slice = slice(None)) -> Array:
         """A property of members, averaged over the whole row where it varies."""

@@ -64,6 +64,31 @@ def _warn_of_loose_pieces(model: Model, joints: Array, used: Array, log: Log) ->
         log.warn(text, model.nodes.places[loose])
 
 
+def _warn_of_hanging_nodes(model: Model, used: Array, log: Log) -> None:
+    """A plate's open edge, or a member, that passes through a node without joining it."""
+    from scipy.spatial import KDTree
+
+    corners, xyz = model.plates.corners, model.nodes.xyz
+    edges = np.sort(np.stack([corners, np.roll(corners, 1, axis=1)], axis=2).reshape(-1, 2))
+    _, first, counts = np.unique(edges[:, 0] * len(xyz) + edges[:, 1], return_index=True, return_counts=True)
+    open_edges = first[counts == 1]
+    for ends, places, nodes in (
+        (edges[open_edges], model.plates.places[open_edges // 4], np.flatnonzero(used)),
+        (model.members.ends, model.members.places, np.unique(corners)),
+    ):
+        start, line = xyz[ends[:, 0]], xyz[ends[:, 1]] - xyz[ends[:, 0]]
+        lengths = np.linalg.norm(line, axis=1)
+        near = KDTree(xyz[nodes]).query_ball_point(start + line / 2, 0.4999 * lengths) if len(ends) else []
+        which = np.repeat(np.arange(len(ends)), np.array(list(map(len, near)), int))
+        node = nodes[np.concatenate([[], *near]).astype(int)]
+        hanging = np.linalg.norm(np.cross(xyz[node] - start[which], line[which]), axis=1) < 1e-5 * lengths[which] ** 2
+        if hanging.any():
+            text = (
+                f"nodes {listed(np.unique(model.nodes.ids[node[hanging]]))} lie on an edge or a member that skips them"
+            )
+            log.warn(text + ", so the two are not joined there; give them matching divide=", places[which[hanging][0]])
+
+
 def _warn_of_sections(model: Model, log: Log) -> None:
     members = model.members
     beams = np.flatnonzero(np.isin(members.style, [k for k, style in enumerate(model.styles) if style.kind == "BEAMS"]))
@@ -88,3 +113,5 @@ def warn_of_slips(model: Model, log: Log) -> None:
     _warn_of_coincidence(model, joints, used, log)
     _warn_of_loose_pieces(model, joints, used, log)
     _warn_of_sections(model, log)
+    if len(model.plates.ids):
+        _warn_of_hanging_nodes(model, used, log)

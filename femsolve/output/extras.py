@@ -7,6 +7,8 @@ from importlib import import_module, util
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
 from femsolve.diagnostics import DeckError, Message, suggestion
 from femsolve.output.folder import File
 
@@ -35,14 +37,16 @@ class Extras(NamedTuple):
     exports: tuple[str, ...] = ()
 
     def cautions(self, results: "Results") -> list[Message]:
-        rule = results.deck.model.damping
+        from femsolve.analyses.frf import FrfResult
+
+        rule, log, found = results.deck.model.damping, results.deck.log, []
         if (rule.modal or rule.loss) and {"mat", "mtx"}.intersection(self.exports):
-            return [
-                results.deck.log.message(
-                    "warning", "modal damping and loss= are not in the exported matrices", rule.place
-                )
-            ]
-        return []
+            found.append(log.message("warning", "modal damping and loss= are not in the exported matrices", rule.place))
+        if "uff" in self.exports and any(
+            (np.isfinite(frf.values).sum(axis=0) < 2).any() for frf in results.of(FrfResult)
+        ):
+            found.append(log.message("warning", "an FRF of a single line is left out of the universal file"))
+        return found
 
     def files(self, results: "Results") -> Iterator[File]:
         if self.plots:

@@ -166,6 +166,15 @@ def _swap(folder: Path, names: list[str]) -> list[str]:
     return remarks
 
 
+def check_kind(folder: Path, kind: str) -> None:
+    """A run, a batch and a sweep must not take each other's files for stale ones."""
+    summary = read_summary(folder)
+    if summary and (earlier := summary.get("kind", "run")) != kind:
+        raise DeckError(
+            f"{folder} holds the results of a {earlier}, which a {kind} would replace; choose another folder"
+        )
+
+
 def clear_folder(folder: Path) -> None:
     """Remove the results in a folder, and the folder too if nothing else is in it."""
     if summary := read_summary(folder):
@@ -206,6 +215,7 @@ def write_folder(folder: Path, files: Iterable[File], summary: dict[str, Any]) -
         folder.mkdir(parents=True, exist_ok=True)
         with locked(folder):
             recover(folder)
+            check_kind(folder, summary.get("kind", "run"))
             try:
                 staging = folder / _STAGING
                 staging.mkdir()

@@ -115,7 +115,7 @@ def _shifted(pencil: Pencil, count: int) -> tuple[Solver, float]:
             seen, shift = len(values), 1e8 * max(values[-1], shift)  # far stiffer modes may be out of sight
             continue
         elastic = values[min(count, len(values) - 1) :]
-        elastic = elastic[elastic > 1e-9 * shift]
+        elastic = elastic[elastic > 1e-4 * shift]  # below that a glance cannot tell them from zero
         if not raised and len(values) and values[0] < shift and glance.first_residual > 1e-6:
             # The low modes are lost in a crowd. Overshooting does no harm: too small a shift is mended in one step.
             shift = 1e-5 * max(values[0], 1e-5 * shift)

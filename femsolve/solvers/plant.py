@@ -9,8 +9,10 @@ import numpy as np
 
 from femsolve.arrays import Array, Sparse, ratio, times
 from femsolve.solvers.linear import Solver
-from femsolve.solvers.pencil import Pencil, Shapes
+from femsolve.solvers.pencil import Inaccurate, Pencil, Shapes
 from femsolve.solvers.statics import Statics
+
+_STIFFEST_DAMPER = 1e9  # twice the damping ratio that it gives a mode
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,6 +137,8 @@ def reduce_to(dynamics: Dynamics, basis: Basis) -> Reduced:
     own = dynamics.alpha * mass + dynamics.beta * stiffness
     modal = 2 * dynamics.modal_ratios(len(mass)) * np.sqrt(mass * stiffness)
     pencil = dynamics.pencil
+    if (ratio(coupling.diagonal(), np.sqrt(mass * stiffness)) > _STIFFEST_DAMPER).any():
+        raise Inaccurate("a damper is so stiff that its round-off swamps the structure; use a support or *RIGID for it")
     for block in (np.flatnonzero(stiffness == 0), np.flatnonzero(mass == 0)):
         if len(block) and coupling.any():
             values, vectors = np.linalg.eigh(coupling[np.ix_(block, block)])

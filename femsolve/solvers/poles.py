@@ -66,7 +66,8 @@ def _coupled_poles(mass: Array, damping: Array, stiffness: Array, slowest: float
     exact = np.linalg.inv((np.diag(stiffness + probe**2 * mass) + probe * damping) / np.outer(scale, scale))
     if abs((right / (probe - roots)) @ left * np.outer(scale, scale) - exact).max() > 1e-6 * abs(exact).max():
         raise Inaccurate("the damped modes cannot be separated; change a damper's value by a millionth")
-    if np.linalg.eigvalsh(damping / np.outer(scale, scale))[0] * shift > -1e-12:  # no energy is fed in
+    dissipation = np.linalg.eigvalsh(damping / np.outer(scale, scale))
+    if dissipation[0] >= -1e-12 * dissipation[-1]:  # no energy is fed in, so no root may grow by round-off
         roots = -abs(roots.real) + 1j * roots.imag
     upper = inverse.imag >= 0
     return roots[upper], right[:, upper] * np.where(inverse.imag > 0, 2.0, 1.0)[upper], left[upper]

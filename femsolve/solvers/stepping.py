@@ -168,7 +168,7 @@ def integrate(plant: Plant, reduced: Reduced, excitation: Excitation, printed: A
             gain = 1 - np.exp(march.roots * printed[-1])
             if ((abs(gain) < 1e-6) & (march.largest > 1e-9 * march.largest.max(initial=0.0))).any():
                 raise Inaccurate(
-                    "there is no periodic steady state: the loads drive a free motion, or an undamped mode fits "
+                    "there is no single periodic steady state: the loads drive a free motion, or an undamped mode fits "
                     "the period exactly; add supports or damping"
                 )
             values, _ = march.run(np.divide(last, gain, out=np.zeros_like(last), where=abs(gain) >= 1e-6), progress)

@@ -53,3 +53,9 @@ def test_a_free_structure(divide):
 
 def test_a_loss_factor_is_refused():
     assert "loss=" in refusal(oscillator() + "*DAMPING loss=0.1|*MODES damped=yes")
+
+
+def test_a_locked_damper_feeds_no_energy_in_and_is_refused_past_round_off():
+    text = beam(divide=20) + "*MODES damped=yes|*DAMPERS|1 2 0 y "
+    assert (solve(text + "1e8").modes().damped.roots.real <= 0).all()
+    assert "so stiff" in refusal(text + "1e12", 3)

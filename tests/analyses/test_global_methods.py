@@ -151,3 +151,4 @@ def test_a_free_member():
     results = solve(beam("") + "*RITZ terms=4")
     close(results.global_method().omega[4], [0, 0, 22.373285448061, 61.672822867920], 1e-12)
     assert not said(results)
+    close(found(beam("") + "*RITZ terms=20 basis=polynomial").omega[20][:3], [0, 0, 22.373285448061], 1e-12)

@@ -4,8 +4,9 @@ from unittest import mock
 
 import numpy as np
 from helpers import close, solve
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.spatial.transform import Rotation
 
 from femsolve.solvers import eigen
 
@@ -75,3 +76,46 @@ def test_dense_and_sparse_paths_agree(seed):
 @given(seeds)
 def test_more_stiffness_never_lowers_a_frequency(seed):
     assert (modes(frame(seed, stiffer=True)).omega >= modes(frame(seed)).omega * (1 - 1e-12)).all()
+
+
+SECTIONS = ["m=1 rhoIp=0.01", "m=2 rhoIp=0", "m=0 rhoIp=0", "m=0 rhoIp=0.02"]
+
+
+def space_frame(seed, turn=None, divide=1):
+    """On a coarse grid, so that members are often parallel, in one plane or along an axis."""
+    rng = np.random.default_rng(seed)
+    turn = np.eye(3) if turn is None else Rotation.from_rotvec(turn).as_matrix()
+    count = int(rng.integers(3, 7))
+    points = np.column_stack(np.unravel_index(rng.choice(27, count, replace=False), (3, 3, 3))) @ turn.T
+    rows = [f"*NODES|{n} {x!r} {y!r} {z!r}" for n, (x, y, z) in enumerate(points.tolist(), 1)]
+    rows += [f"*PROPERTIES|{k} {own} EA=300 EIy=1 EIz=2 GJ=1.5" for k, own in enumerate(SECTIONS, 1)]
+    pairs = [(int(rng.integers(1, n)), n) for n in range(2, count + 1)] + [(1, count)] * int(rng.integers(2))
+    for k, (i, j) in enumerate(pairs, 1):
+        kind, section = rng.choice(["BEAMS", "BEAMS", "BEAMS", "TRUSSES", "SHAFTS", "RIGID"]), rng.integers(1, 5)
+        kind, section = (kind, section) if k > 1 else ("BEAMS", 1)
+        up = ",".join(map(repr, (turn @ [0.3, 0.5, 1.1]).tolist()))
+        options = f"hinge={rng.choice(['none', 'i', 'j', 'both'])} up={up} divide={divide}" * (kind == "BEAMS")
+        mass = rng.choice(["consistent", "consistent", "lumped"])
+        rows.append(f"*RIGID|{i} {j}" if kind == "RIGID" else f"*{kind}|{k} {i} {j} {section} mass={mass} {options}")
+    rows += [f"*NODES|99 {' '.join(map(repr, (turn @ [5, 5, 5]).tolist()))}|*LUMPED|99 1|*SPRINGS|1 99 1 axial 3"]
+    for n in range(1, count + 1):
+        rows += [f"*SUPPORTS|{n} pinned", f"*SUPPORTS|{n} clamped", f"*LUMPED|{n} 0.7"][rng.integers(7) :][:1]
+    return "|".join(rows) + "|"
+
+
+def all_frequencies(text):
+    return solve(text, modes=60).modes().omega
+
+
+@settings(max_examples=150)
+@given(seeds)
+def test_space_frames_with_massless_parts_keep_their_modes_when_turned(seed):
+    close(all_frequencies(space_frame(seed, [0.4, -1.1, 0.7])), all_frequencies(space_frame(seed)), 1e-9)
+
+
+@given(seeds)
+def test_space_frames_agree_on_both_paths(seed):
+    text = space_frame(seed, [0.4, -1.1, 0.7], divide=4)
+    with mock.patch.object(eigen, "DENSE_SIZE", 0), mock.patch.object(eigen, "LARGEST_DENSE", 0):
+        sparse = modes(text)
+    close(sparse.omega, all_frequencies(text)[:COUNT], 1e-9)

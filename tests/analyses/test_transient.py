@@ -175,7 +175,7 @@ def test_a_harmonic_load_settles_on_the_frf(load):
 
 
 def test_no_periodic_state_at_an_undamped_resonance():
-    assert "no periodic" in refusal(
+    assert "no single periodic" in refusal(
         oscillator() + "*TRANSIENT to={pi/5} step=0.1 periodic=yes|force 2 x {sin(10*t)}|" + MOTION, 3
     )
 

@@ -112,3 +112,19 @@ def test_all_holds_the_inside_of_elements():
 
 def test_supports_by_plane_and_range_reach_generated_nodes():
     assert len(solve(beam("x=0.5 y|3:3 rz|1 pinned", 4)).system.supports) == 5 + 3
+
+
+ARM = "*NODES|1 0 0|2 1 0|3 {}|*BEAMS|1 1 2 1 1e4 1|*SUPPORTS|1 pinned|"
+
+
+@pytest.mark.parametrize(
+    ("text", "reactions"),
+    [
+        (ARM.format("2 0") + "*RIGID|2 3|*EQUATIONS|3 y 1 3 x -0.5|*STATIC|force 2 y -1", [0.25, 0.5, -0.25, 0.5]),
+        (ARM.format("2 0") + "*RIGID|2 3|*EQUATIONS|2 y 1 2 x -0.5|*STATIC|force 3 y -1", [1, -1, -1, 2]),
+        (ARM.format("1 -1") + "3 clamped|*RIGID|3 2|*SPRINGS|1 2 0 y 10|*STATIC|motion 3 y 1", [0, -3, -10, 0, 13, -3]),
+    ],
+    ids=["roller on the slave", "roller on the master", "spring on the slave"],
+)
+def test_reactions_where_a_rigid_link_meets_another_support(text, reactions):
+    np.testing.assert_allclose(list(solve(text).static().reactions.values()), reactions, atol=1e-12)

@@ -173,7 +173,7 @@ def test_words_after_a_complete_old_row():
     text = (
         T_FRAME.replace("-1.0 1.0", "-1.0 1.0 left end (A)")
         .replace("6 6 7 1", "6 6 7 1 l'ultima")
-        .replace("1.34e4", "1.34e4 IPE 100")
+        .replace("1.34e4", "1.34e4 - IPE 100, red")
     )
     close(solve(text + "*DAMPING|0.1 2e-4 alpha beta").modes().frequency_hz[:3], T_FRAME_HZ, 4e-9)
 
@@ -224,6 +224,7 @@ def test_a_deck_of_decimal_commas_settles_the_doubt():
         "time,a,b\n0,9,0\n1,9,2\n",
         "Record 7\nt (s);a;b\n0;9;0\n1,0;9;2,0\n",
         "0 9 0\n\n1 9 2 % end",
+        "2026-12-20\n12\ntime,1,2\n0,9,0,start of test\n1,9,2\n",
         '"t","a","b"\n"0","9","0"\n"1","9","2"\n',
     ],
 )
@@ -247,6 +248,10 @@ def test_included_files_are_relative_to_the_file_that_names_them(tmp_path):
     written(tmp_path, "*LUMPED|*INCLUDE file=rows.txt|*SPRINGS|1 5 0 x 2e6|2 5 0 y 3e6", "parts/extra.inp")
     results = femsolve.solve(femsolve.load(written(tmp_path, T_FRAME + r"*INCLUDE file=parts\extra.inp")))
     close(results.modes().frequency_hz[0], 32.5411642, 2e-9)
+
+
+def test_a_block_comment():
+    assert not len(read(T_FRAME + "*LUMPED|%{|5 10|%}").model.masses.nodes)
 
 
 def test_a_title_is_free_text():

@@ -61,6 +61,19 @@ FRF = "*FRF to=1 points=2|force 5 y 1|displacement 5 y|"
         ("*SUPPORTS|20:30 y", "in the range"),
         ("*DAMPING|1 0.01|2 2", "for 2 % write 0.02"),
         ("*DAMPING|1 0.01|2 0.2%", "for 0.2 % write 0.002"),
+        ("*DAMPING type=modal|all 0.05%", "write 0.0005"),
+        ("*DAMPING|1 0.01|2 0.1 percent", "3 fields"),
+        ("*DAMPING modal", "name=value"),
+        ("*BEAMS divide:4", "name=value"),
+        ("*BEAMS|7 5 6 1 hinge:i", "not a number"),
+        ("*PROPERTIES|2 1 1 1.34 E+04", "not a number"),
+        ("*PROPERTIES|2 1 1 1.34 x 10^4", "not a number"),
+        ("*LUMPED|5 2 000", "one number or two"),
+        ("*LUMPED|5 2 #N/A", "spreadsheet"),
+        ("*SPRINGS|1 5 0 y 20 000", "one number or two"),
+        ("*END *MODES", "start a new line"),
+        ("*EXPECT|frequencies.csv frequency_hz 1 5 0.1%", "not a percentage"),
+        ("*FRF to=0.5 step=100", "check their order"),
         ("*DAMPING|1 0.01|1 0.02", "already has a ratio"),
         ("*DAMPING|all 0.01", "type=modal"),
         ("*NODE", "did you mean *NODES"),
@@ -104,6 +117,13 @@ def test_all_mistakes_in_one_pass_and_none_that_merely_follow():
         (T_FRAME.replace("2.57e7 1.34e4", "1.34e4 2.57e7"), "swapped"),
         (T_FRAME[:-18], "may be cut short"),
         (T_FRAME + "*LUMPED|node5 10", "taken for a heading"),
+        (T_FRAME + "*STATIC|self weight|force 5 y 1", "taken for a heading"),
+        (T_FRAME + "*STATIC|force 5 y 1|*ENDSTATIC|gravity y -9.81", "outside any card"),
+        ("MASSES|1 5 10 1|" + T_FRAME, "outside any card"),
+        (
+            T_FRAME + "*SIGNAL name=a|5 0|6 0|*TRANSIENT to=1 step=1|force 5 y 1 signal=a|velocity 5 y",
+            "after the run ends",
+        ),
         (T_FRAME + "*DECK|1 2 3", "unknown card *DECK"),
         (T_FRAME + "8 0 0 0 1 1", "outside any card"),
         (T_FRAME + "*DAMPING|1 0.02", "single row"),
@@ -143,6 +163,23 @@ def test_mistakes_in_other_files_name_those_files(tmp_path):
     written(tmp_path, "t,a|0,0|1,l.5|2,0", "record.csv")
     ran = cli("check", written(tmp_path, T_FRAME + "*INCLUDE file=part.inp|*SIGNAL name=a file=record.csv"))
     assert "part.inp:3: error" in ran.err and "record.csv:3: error" in ran.err
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (",t,a|0,0,1|1,0.1,2", "record.csv:2: error: column 1 has no name"),
+        ("t\ta\tb|0\t\t1|1\t\t2", "record.csv:2: error: a cell in this row is empty"),
+        ("0,1|#REF!,2|2,3", "record.csv:2: error: #REF!"),
+        ("NPTS= 4, DT= .01 SEC|1 2|3 4", "record.csv:1: error: this record has no column of times"),
+        ("t,a|0,|1,2|2,3", "record.csv:2: error: this row has no column 2"),
+        ("0 1 5|1 2|2 3 5", "record.csv:2: error: this row has 2 numbers"),
+    ],
+)
+def test_signal_files_that_would_be_misread(tmp_path, text, message):
+    written(tmp_path, text, "record.csv")
+    ran = cli("check", written(tmp_path, T_FRAME + "*SIGNAL name=a file=record.csv"))
+    assert ran.status == 2 and message in ran.err
 
 
 def test_deck_text_cannot_drive_the_terminal(tmp_path):

@@ -172,3 +172,29 @@ def test_long_elements_that_do_not_conform_are_pointed_out():
 
 def test_tol_is_refused_by_name():
     assert "tol=" in refusal(plate("mzc", 2), tol=1e-6)
+
+
+@every_element
+def test_a_tilted_plate_on_pinned_edges(element):
+    turn = Rotation.from_rotvec([0.4, -1.1, 0.7]).as_matrix()
+    flat = omega(plate(element, 4, "z"), 3)
+    close(omega(plate(element, 4, turn=turn) + "1:8,12,13,17,18,22:25 pinned", 3), flat, 1e-11)
+
+
+@every_element
+def test_an_edge_follows_its_settling_nodes(element):
+    result = solve(plate(element, 2, "z") + "*STATIC|motion 3,4,9 z 1|motion 6,8 z 0.5").static()
+    np.testing.assert_allclose(result.displacements[:, 3], 1, atol=1e-13)
+    np.testing.assert_allclose(list(result.reactions.values()), 0, atol=1e-12)
+
+
+@every_element
+def test_a_rigid_edge_is_a_clamped_one(element):
+    close(omega(plate(element, 2) + "1 clamped|*RIGID|1 6 4", 3), omega(plate(element, 2) + "x=0 clamped", 3), 1e-12)
+
+
+def test_edges_and_stiffeners_that_skip_nodes_are_pointed_out():
+    text = plate("mzc", 4, "z") + "*NODES|5 2 0 0|6 2 1 0|"
+    assert "not joined" in said(solve(text + "*PLATES|2 2 5 6 3 1 divide=3"))
+    assert "not joined" in said(solve(text + "*BEAMS|2 2 3 2|*PROPERTIES|2 m=1 EA=1 EI=1 GJ=1"))
+    assert "not joined" not in said(solve(text + "*PLATES|2 2 5 6 3 1 divide=4"))

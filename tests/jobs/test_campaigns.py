@@ -14,9 +14,7 @@ from helpers import DECKS, T_FRAME, T_FRAME_HZ, cli, close, oscillator, written
 from femsolve.jobs import local
 
 SPRING = (
-    "*PARAMETERS|m = 1|k = 100|"
-    + oscillator("{m}", "{k}", 0.1)
-    + "*MODES|*FRF to=0.01 points=2|force 2 x 1|displacement 2 x"
+    "*PARAMETERS|m = 1|k = 100|" + oscillator("{m}", "{k}", 0.1) + "*FRF to=0.01 points=2|force 2 x 1|displacement 2 x"
 )
 
 
@@ -27,8 +25,8 @@ def rows(path):
 
 def test_a_batch_goes_on_past_bad_decks_and_skips_what_is_up_to_date(tmp_path):
     decks, out = tmp_path / "decks", tmp_path / "out"
-    written(decks, T_FRAME + "*INCLUDE file=mass.txt", "a.inp")
-    written(decks, "*LUMPED|5 0", "mass.txt")
+    written(decks, T_FRAME + "*INCLUDE file=mass.inp", "a.inp")
+    written(decks, "*LUMPED|5 0", "mass.inp")
     written(decks, T_FRAME + "*LUMPED|9 1", "b.inp")
     written(decks, SPRING, "c.inp")
     written(decks, SPRING, "more/c.inp")
@@ -41,7 +39,7 @@ def test_a_batch_goes_on_past_bad_decks_and_skips_what_is_up_to_date(tmp_path):
     close([float(table[0][f"f{k}_hz"]) for k in (1, 2, 3)], T_FRAME_HZ, 4e-9)
 
     assert "2 up to date" in cli("batch", decks, "-o", out).out and rows(out / "batch.csv") == table
-    written(decks, "*LUMPED|5 1", "mass.txt")
+    written(decks, "*LUMPED|5 1", "mass.inp")
     assert "1 up to date" in cli("batch", decks, "-o", out).out
     (out / "c" / "frf.csv").unlink()
     assert "1 up to date" in cli("batch", decks, "-o", out).out and (out / "c" / "frf.csv").exists()
@@ -61,6 +59,7 @@ def test_a_sweep_over_a_grid(tmp_path):
     close([f1, peak], [np.sqrt(k / m) / (2 * np.pi), 1 / abs(k + 0.1 * s + m * s * s)], 1e-14)
     assert (out / "sweep_f1.png").exists()
 
+    assert cli(deck, "-o", out).status == 2 and (out / "sweep.csv").exists()
     (out / "cases" / "k=400,m=4" / "notes.txt").write_text("mine")
     ran = cli("sweep", deck, "--set", "k=100,150", "--set", "m=1", "-o", out)
     assert ran.status == 0 and "1 up to date" in ran.out and not (out / "sweep_f1.png").exists()
@@ -71,7 +70,13 @@ def test_a_sweep_over_a_grid(tmp_path):
 
 @pytest.mark.parametrize(
     ("setting", "message"),
-    [("q=1,2", "no such parameter"), ("k=1:2", "FROM:TO:COUNT"), ("k=0:1:5:log", "FROM"), ("k=a,b", "FROM")],
+    [
+        ("q=1,2", "no such parameter"),
+        ("k=1:2", "FROM:TO:COUNT"),
+        ("k=0:1:5:log", "FROM"),
+        ("k=a,b", "FROM"),
+        ("k=1,000", "FROM"),
+    ],
 )
 def test_a_bad_sweep_is_refused_before_it_starts(tmp_path, setting, message):
     ran = cli("sweep", written(tmp_path, SPRING), "--set", setting, "-o", tmp_path / "out")

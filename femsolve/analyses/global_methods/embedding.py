@@ -89,7 +89,7 @@ def embed(line: Line, functions: Functions) -> Embedded:
     for placed, field, spans, sense in _fields(system, line):
         series = _strain_series(functions, spans, half, half + field.inner)[:, half:] * sense[:, None, None]
         u[_inner_dofs(placed, field)] = series.reshape(-1, u.shape[1])
-    misfit, size, points = np.zeros(u.shape[1]), np.zeros(u.shape[1]), gauss(7)[0]
+    misfit, size, points = np.zeros(u.shape[1]), np.zeros(u.shape[1]), np.linspace(0.013, 0.971, 23)
     for placed, field, spans, sense in _fields(system, line):
         exact = _sampled(functions, spans, points, 0)
         error = field.shape_at(points[None]) @ placed.local(u) * sense[:, None, None] - exact

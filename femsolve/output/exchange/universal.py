@@ -66,7 +66,7 @@ def _functions(results: Results, result: Response) -> Iterator[_Set]:
         quantity, number, direction, *_ = label.split("_")
         bounded = np.isfinite(result[label])  # the format has no infinity
         if bounded.sum() < 2:
-            raise DeckError(f"a universal file needs two or more bounded points of {label}; widen the band")
+            continue
         nodal = quantity != "internal"
         yield {
             "type": 58,
