@@ -115,11 +115,13 @@ def _shifted(pencil: Pencil, count: int) -> tuple[Solver, float]:
             seen, shift = len(values), 1e8 * max(values[-1], shift)  # far stiffer modes may be out of sight
             continue
         elastic = values[min(count, len(values) - 1) :]
-        elastic = elastic[elastic > 1e-4 * shift]  # below that a glance cannot tell them from zero
+        # A glance cannot tell less from zero, and its first value above may be a further zero on its way down.
+        elastic = elastic[elastic > 1e-4 * shift]
+        elastic = elastic[1:] if len(elastic) > 1 else elastic
         if not raised and len(values) and values[0] < shift and glance.first_residual > 1e-6:
             # The low modes are lost in a crowd. Overshooting does no harm: too small a shift is mended in one step.
             shift = 1e-5 * max(values[0], 1e-5 * shift)
-        elif len(elastic) and not shift <= elastic[0] <= 1e4 * (values[0] + shift):
+        elif len(elastic) and (elastic[0] > 1e4 * (values[0] + shift) or (elastic[0] < shift and not raised)):
             raised, shift = raised or elastic[0] > shift, 1e-3 * elastic[0]
         else:
             return solver, shift

@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from femsolve.arrays import Array, Sparse, ratio, times
+from femsolve.arrays import Array, Sparse, diagonal, ratio, times
+from femsolve.solvers.factor import Factor
 
 _NOTHING_NEW = 1e-13
 _DRIFT = 1e-11  # a correction this small leaves M times the vector as it was
+_MASSLESS = 1e4  # a vector with this much less mass than its unknowns have is mostly massless
 _MOST_RESTARTS = 60
 
 
@@ -28,10 +30,21 @@ class _Basis:
         self.rows = np.empty((self.first + room, mass.shape[0]))
         self.rows[: self.first] = locked.T
         self.end = self.first
+        self._diagonal = mass.diagonal()
+        self._filter: Factor | None = None
         self.recent: list[Array] = []  # M times the last blocks
 
     def weighted(self, block: Array) -> Array:
         return times(self.mass, block.T).T
+
+    def _purify(self, block: Array) -> None:
+        """Take out motions without mass. The iteration is blind to them, so they grow until their round-off shows."""
+        if self._filter is None:
+            self._filter = Factor(self.mass + diagonal(1e-13 * self._diagonal + (self._diagonal == 0)))
+        massless = block.T
+        for _ in range(2):
+            massless = self._filter.solve(1e-13 * self._diagonal[:, None] * massless)
+        block -= massless.T
 
     def append(self, block: Array) -> tuple[Array, Array]:
         """Add what is new in a block, which it overwrites. Returns its weights on the old rows and on the new."""
@@ -44,7 +57,12 @@ class _Basis:
         coupling, original = np.eye(len(block)), np.linalg.norm(weights, axis=1)
         for _ in range(4):
             weighted = self.weighted(block)
-            before, more = np.sqrt(abs(np.einsum("ij,ij->i", block, weighted))), weighted @ old.T
+            squares = abs(np.einsum("ij,ij->i", block, weighted))
+            if (np.einsum("ij,ij,j->i", block, block, self._diagonal) > _MASSLESS * squares).any():
+                self._purify(block)
+                weighted = self.weighted(block)
+                squares = abs(np.einsum("ij,ij->i", block, weighted))
+            before, more = np.sqrt(squares), weighted @ old.T
             block -= more @ old
             weights += coupling @ more
             if (np.linalg.norm(more, axis=1) > _DRIFT * before).any():

@@ -4,7 +4,7 @@ from unittest import mock
 
 import numpy as np
 from helpers import close, solve
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
@@ -114,6 +114,9 @@ def test_space_frames_with_massless_parts_keep_their_modes_when_turned(seed):
 
 
 @given(seeds)
+@example(45)
+@example(240)
+@example(438)
 def test_space_frames_agree_on_both_paths(seed):
     text = space_frame(seed, [0.4, -1.1, 0.7], divide=4)
     with mock.patch.object(eigen, "DENSE_SIZE", 0), mock.patch.object(eigen, "LARGEST_DENSE", 0):
