@@ -51,22 +51,18 @@ def lowest_roots(dynamics: Dynamics, basis: Basis, count: int) -> tuple[Array, A
     rates = np.append(np.sqrt(stiffness * mass), abs(reduced.damping.diagonal()) * mass)
     slowest = 1e-9 * rates[rates > 0].min(initial=rates.max(initial=0.0) or 1.0)
     roots, shapes, _, _ = poles(reduced, slowest)
-    weights = np.where(roots.imag > 0, 2, 1)
-    roots[abs(roots) < 1e-5 * (1e9 * slowest)] *= abs(roots[abs(roots) < 1e-5 * (1e9 * slowest)]) > 100 * slowest
-    roots = np.where(abs(roots.imag) <= 2e-6 * abs(roots), roots.real, roots)  # critical damping
-    # The real roots of all high overdamped modes crowd at -1/beta. Their shapes tell them from the low modes.
     power = abs(shapes) ** 2
-    natural = np.where(mass @ power > 0, np.sqrt(ratio(stiffness @ power, mass @ power)), abs(roots))
-    order = np.argsort(np.where(roots == 0, 0.0, natural), kind="stable")
-    lagging = (mass @ power == 0)[order]  # a coordinate without mass adds a root, but stands for no mode
-    taken = np.cumsum(weights[order] * ~lagging) - weights[order] * ~lagging
-    extra = 0 if count < mass.sum() else len(roots)
-    order = order[taken < 2 * count + extra]
-    order = order[
-        np.lexsort(
-            (abs(roots[order]), np.round(np.log1p(ratio(natural[order], np.full(1, slowest))) * (roots[order] != 0), 7))
-        )
-    ]
+    inertia = mass @ power
+    shares = np.where(roots.imag > 0, 2, 1) * (inertia > 0)  # a coordinate without mass adds a root, but no mode
+    # Undo the parting of double roots, which only the time integration needs.
+    roots = np.where(
+        abs(roots) <= 100 * slowest, 0.0, np.where(abs(roots.imag) <= 2e-6 * abs(roots), roots.real, roots)
+    )
+    # The real roots of all high overdamped modes crowd at -1/beta. Their shapes tell them from the low modes.
+    natural = np.where(inertia > 0, np.sqrt(ratio(stiffness @ power, inertia)), abs(roots)) * (roots != 0)
+    order = np.lexsort((abs(roots), np.round(np.log1p(natural / slowest), 7)))
+    if count < mass.sum():
+        order = order[np.cumsum(shares[order]) - shares[order] < 2 * count]
     return roots[order], basis.shapes.u @ (reduced.basis.turn @ shapes[:, order])
 
 

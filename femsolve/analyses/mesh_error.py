@@ -119,7 +119,8 @@ class _Ritz:
             self.resonant, correction[near] = rows[:_MOST_RESONANT], 0.0
             self.limit = min(self.limit, _RESONANT / hidden if hidden > 0 else np.inf)
         self.cc += correction.T @ correction
-        self.cmc += correction.T @ (correction * flexibility[:, None])
+        weighted = correction * np.sqrt(abs(flexibility))[:, None]
+        self.cmc += weighted.T @ weighted
         self.mc += mass.T @ correction
         if stiffness is not None:
             self.kc += stiffness.T @ correction

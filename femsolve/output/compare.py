@@ -15,6 +15,7 @@ from femsolve.output.folder import FORMAT, SUMMARY, locked, read_summary, recove
 
 _Table = dict[str, Array]
 _LABELS = ("mode", "node", "element", "dof", "terms", "ok", "row", "column", "term", "warnings")
+_PATHS = ("deck", "message")  # columns of a batch's table that say where its decks were read from
 _POINTWISE = ("frequency_hz", "omega_rad_s", "time_s", "length", "max_length")
 _SUMMARY_KEYS = ("nodes", "elements", "free_dofs", "fixed_dofs", "total_mass", "alpha", "beta")
 _NOISE = 1e-12  # of the largest value of its kind
@@ -34,9 +35,12 @@ def _open(folder: Path) -> tuple[dict[str, Any], dict[str, _Table]]:
         if summary["format"] > FORMAT:
             raise DeckError(f"{folder} was written by a later femsolve (format {summary['format']}); upgrade this one")
         names = summary["files"] or [path.name for path in folder.iterdir()]
-        return summary, {
+        tables = {
             name: read_table(folder / name) for name in names if name.endswith(".csv") and (folder / name).exists()
         }
+    return summary, {
+        name: {key: column for key, column in table.items() if key not in _PATHS} for name, table in tables.items()
+    }
 
 
 def _peak(*columns: Array) -> float:
@@ -150,8 +154,6 @@ def differences(first: Path, second: Path, rtol: float) -> Iterator[str]:
     )
     cut = {f"_{entry['name']}".rstrip("_") for entry in summary.get("analyses", []) if entry.get("root_cut")}
     for name in sorted(a.keys() & b.keys()):
-        for table in (a[name], b[name]):  # in a batch's table, the paths that the decks were read from
-            table.pop("deck", None), table.pop("message", None)
         modal = re.fullmatch(r"(frequencies|modes|damped_modes|damped)(_.*)?\.csv", name)
         suffix = (modal[2] or "") if modal else ""
         values = a.get(f"{'damped' if name.startswith('damped') else 'frequencies'}{suffix}.csv", {}) if modal else {}

@@ -21,6 +21,7 @@ from femsolve.diagnostics import DeckError
 
 SUMMARY = "summary.json"
 FORMAT = 1
+SIGNATURE = "Drawn by femsolve"  # in a picture's metadata: `check --plots` lists its file in no summary
 _STAGING, _PREVIOUS = ".femsolve-new", ".femsolve-old"
 _ARRIVING = ".arriving"
 
@@ -144,6 +145,9 @@ def _keep_if_foreign(folder: Path, name: str, own: Container[str]) -> list[str]:
         or checksum(folder / name) == checksum(folder / _STAGING / name)
     ):
         return []
+    with suppress(OSError):
+        if name.startswith("model.") and SIGNATURE.encode() in (folder / name).read_bytes():
+            return []
     return [f"{name} is not one of the last run's results and is now {_set_aside(folder / name).name}"]
 
 

@@ -41,6 +41,14 @@ def test_check_draws_the_model_and_leaves_results_alone(tmp_path):
     assert cli("compare", tmp_path, tmp_path).status == 0
 
 
+@pytest.mark.parametrize("form", SIGNATURES)
+def test_check_replaces_its_own_picture_and_no_other(tmp_path, form):
+    (tmp_path / f"model.{form}").write_text("mine")
+    for deck in ("t_frame", "truss"):
+        cli("check", DECKS / f"{deck}.inp", "--plots", form, "-o", tmp_path)
+    assert sorted(path.name for path in tmp_path.iterdir()) == [f"model.{form}", f"model.{form}.kept"]
+
+
 def test_a_mode_is_drawn_with_the_elements_own_curve():
     modes = solve(beam("1:2 y"), modes=3, tol=1e-12).modes()
     drawing = Drawing(modes.system)

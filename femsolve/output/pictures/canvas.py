@@ -11,9 +11,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from femsolve.arrays import Array
+from femsolve.output.folder import SIGNATURE
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
-BLUE, ORANGE, GREEN, PURPLE, AMBER, SKY = COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+BLUE, ORANGE, GREEN, PURPLE = COLOURS[:4]
 INK, GREY = "#222222", "#B5B5B5"
 DASHES = ("-", "--", "-.", ":")
 _STYLE: Any = {
@@ -39,10 +41,10 @@ class Picture(NamedTuple):
 
     def rendered(self, form: str, dpi: int = 170) -> bytes:
         out = io.BytesIO()
-        dates: Any = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(form)  # the same bytes on every run
+        undated: Any = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(form, {})  # the same on every run
         with matplotlib.rc_context(_STYLE), np.errstate(all="ignore"), warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # a glyph that the font lacks, or an axis with nothing on it
-            self.draw().savefig(out, format=form, dpi=dpi, metadata=dates)
+            self.draw().savefig(out, format=form, dpi=dpi, metadata={"Title": SIGNATURE, **undated})
         return out.getvalue()
 
 
