@@ -53,25 +53,31 @@ class _Inner(NamedTuple):
 
 
 def _inner_motions(field: Field, which: Array, local: Array) -> _Inner | None:
-    plain = len(field.terms) == 1 and not field.batch.tapered
-    finer = refit(field, which, field.batch.extra + (2 if plain else 8))
-    size = field.shape.shape[2]
+    batch, size = field.batch, field.shape.shape[2]
+    members = batch.members[which]
+    # Only taper and tension couple the new motions to the element's strains. Tension also makes boundary layers.
+    taut = field.turn is not None and batch.has("T")
+    coupled = batch.tapered or taut
+    alike: Array | slice = slice(None)
+    if not batch.tapered:  # equal elements are worked out once
+        _, first, alike = np.unique(batch.model.members.section[members] + 1j * batch.lengths[which], True, True)
+        which = which[first]
+    finer = refit(field, which, batch.extra + (8 if coupled else 2))
     if finer.shape.shape[2] == size:
         return None
     new = slice(size, None)
     mass, stiffness = finer.consistent_mass(new), finer.stiffness_rows(new)
     own_mass, own = mass[:, :, new], stiffness[:, :, new]
-    if plain:  # the two are already orthogonal, to each other and to the element's strains
-        roots = np.sqrt(own.diagonal(axis1=1, axis2=2))
-        flexibility = own_mass.diagonal(axis1=1, axis2=2) / roots**2
-        return _Inner(finer.batch.members, flexibility, None, (mass[:, :, :size] / roots[:, :, None]) @ local)
     scale = abs(own.diagonal(axis1=1, axis2=2)) ** -0.5
+    if len(field.terms) == 1 and not coupled:  # the two are orthogonal already
+        flexibility = own_mass.diagonal(axis1=1, axis2=2) * scale**2
+        return _Inner(members, flexibility[alike], None, (mass[:, :, :size] * scale[:, :, None])[alike] @ local)
     turn = np.linalg.inv(np.linalg.cholesky(own * scale[:, :, None] * scale[:, None, :])) * scale[:, None, :]
     flexibility, vectors = np.linalg.eigh(turn @ own_mass @ turn.transpose(0, 2, 1))
-    turn = vectors.transpose(0, 2, 1) @ turn
-    return _Inner(
-        finer.batch.members, flexibility, turn @ stiffness[:, :, :size] @ local, turn @ mass[:, :, :size] @ local
-    )
+    softest = slice(None if coupled else -3, None)  # inertia alone hardly moves the others
+    turn = vectors.transpose(0, 2, 1)[:, softest] @ turn
+    by_stiffness = (turn @ stiffness[:, :, :size])[alike] @ local if coupled else None
+    return _Inner(members, flexibility[alike][:, softest], by_stiffness, (turn @ mass[:, :, :size])[alike] @ local)
 
 
 def _all_inner_motions(system: System, motions: Array) -> Iterator[_Inner]:

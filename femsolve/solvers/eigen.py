@@ -49,10 +49,10 @@ class _Unsound(Exception):
 
 
 def _residual(pencil: Pencil, solve: Callable[[Array], Array], values: Array, vectors: Array) -> float:
-    """The error of A^-1 M v = v / value, for all the vectors at once through a random combination."""
-    signs = np.random.default_rng(1).choice([-1.0, 1.0], (len(values), 1))
-    error = solve(times(pencil.mass, vectors @ (signs * values[:, None]))) - vectors @ signs
-    return float(np.sqrt(abs(column_dots(error, times(pencil.mass, error))[0])))
+    """The error of v = value K^-1 M v in the energy norm, for all the vectors at once through a random combination."""
+    weights = np.random.default_rng(1).choice([-1.0, 1.0], (len(values), 1)) / np.sqrt(values[:, None])
+    error = solve(times(pencil.mass, vectors @ (weights * values[:, None]))) - vectors @ weights
+    return float(np.sqrt(abs(pencil.projected_stiffness(error)[0, 0])))
 
 
 def definite_factor(pencil: Pencil) -> Factor | None:

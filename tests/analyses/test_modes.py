@@ -98,6 +98,14 @@ def test_a_long_rod_against_the_closed_form_of_its_mesh(divide, count):
     assert modes.complete
 
 
+def test_hundreds_of_modes_of_a_frame():
+    frame = building(12, 32)
+    modes = solve(frame.text, modes=200).modes()
+    assert modes.method == "sparse" and modes.complete
+    close(modes.omega, frame.modes(shift=100.0)[0][:200], 1e-10)
+    np.testing.assert_allclose(modes.motions.T @ frame.M @ modes.motions, np.eye(200), atol=1e-9)
+
+
 def test_effective_mass_on_the_support():
     modes = solve(beam(divide=4, options="mass=lumped")).modes()
     close([modes.mass_share[:, 1].sum(), modes.mass_on_supports[1]], [0.875, 0.125], 1e-13)
