@@ -41,11 +41,12 @@ def align_repeated(modes: Modes, directions: Array, scale: Array) -> None:
 
 def leading_entries(tiers: list[Array]) -> Array:
     """For each column its largest entry, the first of equals, in the first tier of rows that moves at all."""
-    peaks = np.array([abs(tier).max(axis=0, initial=0.0) for tier in tiers])
+    sizes = [np.abs(tier, order="F") for tier in tiers]  # a column is searched much faster in one piece
+    peaks = np.array([size.max(axis=0, initial=0.0) for size in sizes])
     chosen = np.argmax(peaks > 1e-8 * peaks.max(axis=0), axis=0)
     found = np.ones(peaks.shape[1], tiers[0].dtype)
     for k, tier in enumerate(tiers):
         if len(tier) and (chosen == k).any():
-            first = np.argmax(abs(tier) >= (1 - _TIE) * peaks[k], axis=0)
+            first = np.argmax(sizes[k] >= (1 - _TIE) * peaks[k], axis=0)
             found = np.where(chosen == k, tier[first, np.arange(len(first))], found)
     return found

@@ -23,10 +23,10 @@ class Ritz(NamedTuple):
 
 
 class _Basis:
-    """M-orthonormal vectors behind those that are locked. Here, as in every block, a vector is a row."""
+    """Vectors behind those that are locked, M-orthonormal within `slack`. As in every block, a vector is a row."""
 
-    def __init__(self, mass: Sparse, locked: Array, room: int) -> None:
-        self.mass, self.first = mass, locked.shape[1]
+    def __init__(self, mass: Sparse, locked: Array, room: int, slack: float) -> None:
+        self.mass, self.first, self._slack = mass, locked.shape[1], slack
         self.rows = np.empty((self.first + room, mass.shape[0]))
         self.rows[: self.first] = locked.T
         self.end = self.first
@@ -63,9 +63,11 @@ class _Basis:
                 weighted = self.weighted(block)
                 squares = abs(np.einsum("ij,ij->i", block, weighted))
             before, more = np.sqrt(squares), weighted @ old.T
-            block -= more @ old
+            overlap = np.linalg.norm(more, axis=1)
             weights += coupling @ more
-            if (np.linalg.norm(more, axis=1) > _DRIFT * before).any():
+            if (overlap > self._slack * before).any():  # the dearest step, and needed only every other time
+                block -= more @ old
+            if (overlap > _DRIFT * before).any():
                 weighted = self.weighted(block)
             gram = block @ weighted.T
             norms, original = np.sqrt(abs(gram.diagonal())), np.maximum(original, before)
@@ -106,7 +108,7 @@ def lanczos(
     """
     size, rng = mass.shape[0], np.random.default_rng(seed)
     room = min(wanted + (8 if glance else 8 * width + max(60, 3 * wanted // 2)), size) + 2 * width
-    basis = _Basis(mass, locked, room)
+    basis = _Basis(mass, locked, room, min(1e-3 * tolerance, _DRIFT))
     projected = np.zeros((room, room))
     spread = ratio(1.0, np.sqrt(mass.diagonal()))
 
