@@ -58,11 +58,13 @@ def _inner_motions(field: Field, which: Array, local: Array) -> _Inner | None:
     # Only taper and tension couple the new motions to the element's strains. Tension also makes boundary layers.
     taut = field.turn is not None and batch.has("T")
     coupled = batch.tapered or taut
-    alike: Array | slice = slice(None)
-    if not batch.tapered:  # equal elements are worked out once
-        _, first, alike = np.unique(batch.model.members.section[members] + 1j * batch.lengths[which], True, True)
-        which = which[first]
-    finer = refit(field, which, batch.extra + (8 if coupled else 2))
+    # Equal elements are worked out once. A complex key sorts as a pair.
+    key = batch.model.members.section[members] + 1j * batch.lengths[which]
+    if batch.tapered:
+        stretch = batch.model.members.span[members] @ np.array([1, 1j])
+        key = np.unique(key, return_inverse=True)[1] + 1j * np.unique(stretch, return_inverse=True)[1]
+    _, first, alike = np.unique(key, True, True)
+    finer = refit(field, which[first], batch.extra + (8 if coupled else 2))
     if finer.shape.shape[2] == size:
         return None
     new = slice(size, None)
