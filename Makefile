@@ -2,6 +2,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+# In the default mode, a clone named femsolve hides the package from scripts that lie beside it.
+EDITABLE := $(PIP) --config-settings editable_mode=compat -e
 FUZZ_SECONDS ?= 600
 
 SOURCES := $(shell find femsolve -name '*.py' -o -name '*.lark')
@@ -44,12 +46,12 @@ clean:
 
 $(VENV)/.product: pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
-	$(PIP) -e '.[plots]'
+	$(EDITABLE) '.[plots]'
 	$(BIN)/python -m compileall -q femsolve
 	touch $@
 
 $(VENV)/.dev: $(VENV)/.product
-	$(PIP) -e '.[dev]'
+	$(EDITABLE) '.[dev]'
 	touch $@
 
 $(VENV)/.peer: $(VENV)/.product

@@ -27,6 +27,12 @@ def load(
     text: str | None = None,
 ) -> Deck:
     """Read and check a deck. The keywords are the flags of `femsolve run`; `text` stands in for the file's content."""
+    if (
+        isinstance(forces, str)
+        or isinstance(responses, str)
+        or not all(isinstance(t, str) for t in (*forces, *responses, band or ""))
+    ):
+        raise TypeError('forces and responses are lists such as ["5:y"], and band is a text such as "0:100:0.5"')
     overrides = Overrides(dict(parameters or {}), modes, fmax, tuple(forces), tuple(responses), band, tol)
     return read_deck(Path(path), overrides, text)
 
@@ -51,6 +57,8 @@ def vary(deck: Deck, /, **parameters: float | str) -> Deck:
 
 def solve(deck: Deck) -> Results:
     """Run the deck's analyses. Nothing is written or printed; warnings are in the result's `messages`."""
+    if not isinstance(deck, Deck):
+        raise TypeError("solve takes a Deck; read the file with femsolve.load first")
     return pipeline.run(deck)
 
 

@@ -79,7 +79,9 @@ class Results:
         return self._named(TransientResult, name)
 
     def global_method(self, name: str | None = None) -> GlobalResult:
-        return self._named(GlobalResult, name)
+        """An unnamed card is picked by its method: "ritz", "galerkin" or "collocation"."""
+        unnamed = [result for result in self.of(GlobalResult) if not result.name and result.method == name]
+        return unnamed[0] if unnamed else self._named(GlobalResult, name)
 
 
 @contextmanager

@@ -1,6 +1,8 @@
+import pickle
+
 import numpy as np
 import pytest
-from helpers import DECKS, close, close_to_peak, oscillator, written
+from helpers import DECKS, beam, close, close_to_peak, oscillator, written
 from textbook import building
 
 import femsolve
@@ -38,3 +40,17 @@ def test_errors_carry_their_lines():
     assert [(message.file, message.line) for message in caught.value.messages] == [("deck.inp", 2)]
     with pytest.raises(KeyError, match="displacement_5_y"):
         femsolve.solve(femsolve.load(DECKS / "t_frame.inp")).frf()["displacement_9_y"]
+
+
+def test_results_can_be_pickled_and_still_give_forces():
+    text = beam(divide=2, section="m=1 EA=1 EI={2-s}") + "*MODES|*STATIC|force 2 y 1|*RITZ terms=2|*GALERKIN terms=2"
+    results = pickle.loads(pickle.dumps(femsolve.solve(femsolve.loads(text.replace("|", "\n")))))
+    close(results.static().member_forces(0.5)["M"], [[0.75], [0.25]], 1e-13)
+    assert [results.global_method(name).method for name in ("ritz", "galerkin")] == ["ritz", "galerkin"]
+
+
+def test_calls_of_the_wrong_type_say_what_is_wanted():
+    with pytest.raises(TypeError, match="read the file"):
+        femsolve.solve("t_frame.inp")
+    with pytest.raises(TypeError, match="5:y"):
+        femsolve.load(DECKS / "t_frame.inp", forces=[(5, "y")], band="0:1:1")

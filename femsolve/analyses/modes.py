@@ -94,15 +94,19 @@ def modes_analysis(study: Study, request: ModesRequest) -> ModesResult:
     errors = estimate(system, seen.values, motions, count).errors
     modes, motions = solved.first(count), motions[:, :count]
     motions *= np.sign(leading_motion(system, motions))
-    omega = np.sqrt(modes.values)
+    omega, translations = np.sqrt(modes.values), system.translations()
     if zeros := int((omega == 0).sum()):
         names, node_place = system.assembly.dofs.moving_nodes(motions[:, :zeros])
-        text = f"{counted(zeros, 'mode')} of zero frequency: a rigid-body motion or a mechanism moves {names}"
-        log.warn(text + "; add supports unless that is meant", node_place)
+        more = ", and more past the count" * int((solved.values == 0).sum() > zeros)
+        text = f"{counted(zeros, 'mode')} of zero frequency{more}: a rigid-body motion or a mechanism moves {names}"
+        shafts = {style.kind for style in system.model.styles} == {"SHAFTS"} and bool(
+            translations[system.masters].any()
+        )
+        hint = " (masses on shafts need the support 'all x y z')" * shafts
+        log.warn(text + "; add supports unless that is meant" + hint, node_place)
 
     elastic = omega[zeros:] if zeros < count else np.zeros(1)
     damping = study.damping(system, request.tol, (float(elastic[0]), float(elastic[-1])))
-    translations = system.translations()
     total = np.full(1, system.total_mass)
     return ModesResult(
         request.name,

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from femsolve.analyses.curves import member_displacements, member_positions, plate_displacements
 from femsolve.analyses.refinement import Refined
@@ -44,8 +45,11 @@ class StaticResult(NodalResult):
         """(node, direction)."""
         return self.system.at_nodes(self.state.u)[:, :, 0]
 
-    def member_forces(self, at: Array = STATIONS) -> dict[str, Array]:
+    def member_forces(self, at: ArrayLike = STATIONS) -> dict[str, Array]:
         """Each internal force as (element, station), at fractions of every line element's length."""
+        at = np.array(at, float).ravel()
+        if not ((at >= 0) & (at <= 1)).all():
+            raise ValueError("at holds fractions of an element's length, from 0 to 1")
         count = len(self.system.model.members.ids)
         members, stations = np.repeat(np.arange(count), len(at)), np.tile(at, count)
         found = {}

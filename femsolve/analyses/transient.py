@@ -11,7 +11,7 @@ from femsolve.assembly.histories import excitation
 from femsolve.assembly.inputs import PlantBuilder
 from femsolve.assembly.system import System
 from femsolve.diagnostics import DeckError, counted
-from femsolve.model.requests import Actions, Motion, TransientRequest
+from femsolve.model.requests import Actions, Motion, Moving, TransientRequest
 from femsolve.solvers.plant import Basis, reduce_to
 from femsolve.solvers.stepping import integrate
 from femsolve.solvers.subspace import modal_basis, settle, whole_basis
@@ -32,6 +32,10 @@ def check_for_time(study: Study, actions: Actions, end: float, place: int) -> No
     if study.model.damping.loss:
         raise DeckError("loss= has no meaning in time; use type=modal with half of it as the ratio", place)
     for load in actions.loads:
+        if isinstance(load, Moving) and load.acceleration >= 0:
+            share = (load.speed + load.acceleration * end / 2) * end / study.model.lengths[load.path].sum()
+            if share < 0.99:
+                study.log.note(f"the run ends with this load {share:.0%} of the way along its path", load.place)
         signal = load.amount.signal
         if signal and signal.time[0] >= end:
             study.log.warn(

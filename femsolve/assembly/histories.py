@@ -168,7 +168,7 @@ def _moving(builder: PlantBuilder, load: Moving, end: float) -> Iterator[Piecewi
                         yield found[0].on(channel)
 
 
-def _initial(builder: PlantBuilder, conditions: tuple[Initial, ...]) -> tuple[int, int]:
+def _initial(builder: PlantBuilder, conditions: tuple[Initial, ...], log: Log) -> tuple[int, int]:
     """Inputs that hold the momenta M u and M v. Unknowns that no row names start at rest."""
     system = builder.system
     dofs = system.assembly.dofs.at(np.array([c.node for c in conditions]), np.array([c.direction for c in conditions]))
@@ -188,7 +188,15 @@ def _initial(builder: PlantBuilder, conditions: tuple[Initial, ...]) -> tuple[in
         state[used] = scale * np.linalg.lstsq(rows[:, used].toarray() * scale.T, wanted, rcond=None)[0]
     for k in np.flatnonzero((abs(times(rows, state) - wanted) > 1e-9 * abs(wanted).max(axis=0)).any(axis=1)):
         raise DeckError("this initial condition contradicts another, or a constraint; keep one", conditions[k].place)
-    first = builder.add(times(system.pencil.mass, state), np.zeros((builder.rows.force.shape[0], 2)))
+    momenta = times(system.pencil.mass, state)
+    # Only an element's own mass couples unknowns, so this finds members that the displacement leaves with a kink.
+    pulled = abs(times(system.pencil.stiffness, state[:, 0])) > 1e-9 * times(
+        abs(system.pencil.stiffness), abs(state[:, 0])
+    )
+    if np.delete(pulled & (momenta[:, 0] != 0), used).any():
+        text = "only the directions named start displaced, which kinks the members beside them; give the whole shape"
+        log.warn(text + " (the release of a load is its static result less its step response)", conditions[0].place)
+    first = builder.add(momenta, np.zeros((builder.rows.force.shape[0], 2)))
     return first, first + 1
 
 
@@ -208,4 +216,4 @@ def excitation(builder: PlantBuilder, actions: Actions, end: float, periodic: bo
         if isinstance(load, Moving):
             with _blamed_on(load.place):
                 pieces += _moving(builder, load, end)
-    return Excitation(pieces, impulses, _initial(builder, actions.initial) if actions.initial else None, periodic)
+    return Excitation(pieces, impulses, _initial(builder, actions.initial, log) if actions.initial else None, periodic)

@@ -38,7 +38,7 @@ def grouped(system: System, loads: Sequence[Load], log: Log) -> list[Group]:
             factor = amount.value
             amount = amount._replace(value=1.0)
         order = load.order if isinstance(load, Motion) else None
-        key = amount.value, amount.phase % 360, id(amount.signal), order
+        key = amount.value, amount.phase % 360, id(amount.signal), amount.centrifugal, order
         unit = unit_pattern(system, load)
         if isinstance(load, Motion):
             first = moved.setdefault((key, int(np.flatnonzero(unit.motion)[0])), load)

@@ -28,6 +28,10 @@ class System:
     unused: Array  # over all degrees of freedom: a mix of the directions that nothing uses
     loose: Array  # and of the mechanisms without mass
 
+    def __getstate__(self) -> dict[str, object]:
+        """Factors cannot be pickled, and are made again when needed."""
+        return {name: value for name, value in vars(self).items() if name != "statics"}
+
     @cached_property
     def statics(self) -> Statics:
         return Statics(self.pencil)
@@ -142,7 +146,8 @@ def _report_idle(system: System, log: Log) -> None:
             nodes = listed(np.unique(model.nodes.ids[corners.ravel()[sliding]]))
             text = f"plates have no stiffness or mass in their own plane, but nodes {nodes} can move in it"
             log.warn(
-                text + "; hold those directions, or do not trust that motion", model.plates.places[plates.plates[0]]
+                text + "; hold those directions ('all x y rz' for a plate in x and y), or do not trust that motion",
+                model.plates.places[plates.plates[0]],
             )
             return
 

@@ -33,6 +33,7 @@ _LOCAL = ("axial", "transverse", "torque")
 # For each word: the form of its row, its fewest and most further fields, and its own options.
 FORMS: dict[str, tuple[str, int, int, tuple[str, ...]]] = {
     "force": ("NODE DOF VALUE", 3, 3, ()),
+    "unbalance": ("NODE DOF MASS_TIMES_RADIUS", 3, 3, ()),
     "distributed": ("ELEMENTS DOF VALUE [END_VALUE]", 3, 4, ()),
     "gravity": ("DOF VALUE", 2, 2, ()),
     "motion": ("NODE DOF VALUE", 3, 3, ("as",)),
@@ -41,7 +42,7 @@ FORMS: dict[str, tuple[str, int, int, tuple[str, ...]]] = {
     **dict.fromkeys((*_QUANTITIES, "reaction"), ("NODE DOF", 2, 2, ())),
     "internal": ("ELEMENT N|V|M [at=0.5]", 2, 2, ("at",)),
 }
-_LOADS = ("force", "distributed", "gravity", "motion", "moving")
+_LOADS = ("force", "unbalance", "distributed", "gravity", "motion", "moving")
 TIMING = {"static": (), "harmonic": ("phase",), "transient": ("signal",)}
 Action = Load | Output | Initial
 
@@ -52,6 +53,7 @@ class ActionReader:
     ) -> None:
         self.model, self.scope, self.nodes, self.elements, self.signals = model, scope, nodes, elements, signals
         self._timing = "static"
+        self.used_signals: set[str] = set()
 
     def read(self, card: Card, timing: str, over: Options) -> Actions:
         """`timing` is static, harmonic or transient."""
@@ -77,6 +79,8 @@ class ActionReader:
             )
         if word in ("moving", "initial") and self._timing != "transient":
             raise DeckError(f"'{word}' needs a time history; move this row to a *TRANSIENT card")
+        if word == "unbalance" and self._timing != "harmonic":
+            raise DeckError("'unbalance' belongs in an *FRF; here write the force itself")
         if word in _QUANTITIES[1:] and self._timing == "static":
             raise DeckError(f"a static analysis has no {word}; remove this row")
         known = (*own, *(TIMING[self._timing] if word in _LOADS else ()))
@@ -100,6 +104,7 @@ class ActionReader:
                 raise DeckError(f"signal {name} is not defined; {advice}")
             if (signal := self.signals[name.lower()]) is None:
                 raise KnockOn(name)
+            self.used_signals.add(name.lower())
         value = self.scope.value(text, "t" if self._timing == "transient" else "")
         return Amount(value, options.number("phase", 0.0), signal)
 
@@ -110,6 +115,9 @@ class ActionReader:
 
     def _force(self, fields: list[str], options: Options, place: int) -> list[Action]:
         return [Force(*self._dof(fields, place), self._amount(fields[2], options), place)]
+
+    def _unbalance(self, fields: list[str], options: Options, place: int) -> list[Action]:
+        return [Force(*self._dof(fields, place), self._amount(fields[2], options)._replace(centrifugal=True), place)]
 
     def _distributed(self, fields: list[str], options: Options, place: int) -> list[Action]:
         rows = self.elements.rows(fields[0], place)

@@ -99,6 +99,7 @@ def _global(card: Card, options: Options, reader: ActionReader, common: tuple[st
     scope = options.scope
     functions: list[tuple[Value, int]] = []
     action_rows: list[Row] = []
+    before = scope.log.errors
     for row in rows_of(card, scope, whole_text=True):
         if "".join(row.fields[:1]).lower() in FORMS:
             action_rows.append(row)
@@ -107,6 +108,8 @@ def _global(card: Card, options: Options, reader: ActionReader, common: tuple[st
                 functions.append(
                     (scope.expression(row.text.strip(",;").replace("{", "(").replace("}", ")"), "s"), row.place)
                 )
+    if scope.log.errors > before:
+        raise KnockOn(card.name)
     if functions and "basis" in options:
         raise DeckError("this card has both basis= and rows of functions; keep one")
     ends = [scope.whole(text, "terms=", 1, limits.TERMS) for text in split_list(options.given.get("terms", "1"), ":")]

@@ -19,7 +19,7 @@ _OLD_SPRING = Layout({9: "id i j kx ky krz cx cy crz [angle]"}, legacy=(9, 10))
 
 
 def read_masses(cards: list[Card], scope: Scope, nodes: Index) -> Masses:
-    found = [Masses(np.empty(0, int), np.empty((0, 6)))]
+    found = [Masses(np.empty(0, int), np.empty((0, 6)), np.empty(0, int))]
     for card in cards:
         for values, places, options, _ in tables_of(card, scope, _MASS_LAYOUTS[card.name]):
             with scope.log.collecting(places[0]):
@@ -34,7 +34,7 @@ def read_masses(cards: list[Card], scope: Scope, nodes: Index) -> Masses:
                 node = nodes.find(values[:, 0], places)
                 text = "a mass or an inertia cannot be negative, but this row has {}; correct its sign"
                 good = reject(scope.log, (inertia < 0).any(axis=1), places, text, inertia.min(axis=1)) & (node >= 0)
-                found.append(Masses(node[good], inertia[good]))
+                found.append(Masses(node[good], inertia[good], places[good]))
     return Masses(*(np.concatenate(column) for column in zip(*found, strict=True)))
 
 

@@ -15,6 +15,8 @@ _AXES = ("x", "y", "z")
 
 
 def _on_planes(row: Row, scope: Scope, nodes: Nodes) -> Array:
+    if len({axis.lower() for axis, _ in row.options}) < len(row.options):
+        raise DeckError("a row holds the nodes where its planes meet, and these are parallel; give each its own row")
     options = Options(scope, row, _AXES if scope.space else _AXES[:2])
     chosen = np.ones(len(nodes.ids), bool)
     for axis in options.given:

@@ -6,7 +6,8 @@ from femsolve.arrays import Array, places_within
 from femsolve.deck.rows import Index
 from femsolve.deck.values import Scope
 from femsolve.diagnostics import DeckError, listed
-from femsolve.model.structure import Model
+from femsolve.model.geometry import first_at_same_point
+from femsolve.model.structure import SAME_POINT, Model
 
 
 class ElementIds:
@@ -45,8 +46,18 @@ class ElementIds:
         if not len(rows) or (self.starts[rows] >= self.members).any():
             raise DeckError("these must be line elements; correct the ids")
         counts = self.counts[rows]
-        first = self.model.members.ends[self.starts[rows], 0].tolist()
-        last = self.model.members.ends[self.starts[rows] + counts - 1, 1].tolist()
+        ends = self.model.members.ends
+        joints = np.append(ends[self.starts[rows], 0], ends[self.starts[rows] + counts - 1, 1])
+        try:
+            backwards = self._directions(rows, joints)
+        except DeckError:  # at a hinge made of tied nodes, the two sides share only their place
+            points = first_at_same_point(self.model.nodes.xyz[joints], SAME_POINT * self.model.size)
+            backwards = self._directions(rows, points)
+        back, step = np.repeat(backwards, counts), places_within(counts)
+        return np.repeat(self.starts[rows], counts) + np.where(back, np.repeat(counts, counts) - 1 - step, step), back
+
+    def _directions(self, rows: Array, joints: Array) -> list[bool]:
+        first, last = joints.reshape(2, -1).tolist()
         onward = len(rows) == 1 or last[0] in (first[1], last[1])
         node, backwards = first[0] if onward else last[0], []
         for row, i, j in zip(rows, first, last, strict=True):
@@ -54,5 +65,4 @@ class ElementIds:
                 raise DeckError(f"element {self.ids[row]} does not join the one before it; list them end to end")
             backwards.append(node != i)
             node = j if node == i else i
-        back, step = np.repeat(backwards, counts), places_within(counts)
-        return np.repeat(self.starts[rows], counts) + np.where(back, np.repeat(counts, counts) - 1 - step, step), back
+        return backwards

@@ -52,6 +52,11 @@ def read_materials(cards: list[Card], scope: Scope) -> dict[str, Material | None
         over = card_options(card, scope, _MATERIAL)
         for row in rows_of(card, scope):
             with scope.log.collecting(row.place):
+                if len(row.fields) > 1 and row.options:
+                    materials.setdefault(row.fields[0].lower(), None)
+                    raise DeckError(
+                        f"'{row.fields[1]}' is surplus: a name is one word and values have no units; remove it"
+                    )
                 if len(row.fields) != 1:
                     raise wrong_width(card, len(row.fields), ["name E=.. nu=.. rho=.."])
                 name = row.fields[0].lower()

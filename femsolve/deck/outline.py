@@ -81,6 +81,10 @@ class Outline:
             if isinstance(line, Header):
                 with self.log.collecting(line.row.place):
                     self._header(line, path, (*chain, os.path.realpath(path)))
+            elif isinstance(line, Row) and (name := self._starless(line)):
+                self.log.error(f"a card starts with a star; write *{name}", line.place)
+                with self.log.collecting(line.place):  # its rows are still read as that card's
+                    self._header(Header(name, line._replace(fields=[])), path, (*chain, os.path.realpath(path)))
             elif self._open is not None:
                 self._open.body.append(line)
             elif self._looks_like_data(line, len(self.cards) > first):
@@ -90,6 +94,16 @@ class Outline:
         if has_cards:
             self._check_ending(self.cards[first:], text)
             self._open = None
+
+    def _starless(self, row: Row) -> str | None:
+        """The card that a row names, where it can be neither a heading nor a row of the open card."""
+        card, name = self._open, row.fields[0].upper() if len(row.fields) == 1 else ""
+        if card is None or name not in self._known or card.name not in self._known:
+            return None
+        if card.name in (name, "TITLE", "MATERIALS"):
+            return None
+        past_headings = card.name in ("MODES", "MESH") or any(re.search("[0-9]", line.text) for line in card.body)
+        return name if past_headings else None
 
     def _looks_like_data(self, line: Row | Block, among_cards: bool) -> bool:
         """A title may hold a number, but not a row of them, nor be a card's name without its star."""

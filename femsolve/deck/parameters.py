@@ -42,6 +42,9 @@ def read_parameters(
         else:
             text = setting.strip() if isinstance(setting, str) else repr(float(setting))
             definitions[name] = text, scope.log.add_file(f"--set {name}={text}", "", numbered=False) + 1
+            if DECIMAL_COMMA.fullmatch(text):
+                advice = f"write {text.replace(',', '.')}, or use femsolve sweep for several"
+                scope.log.error(f"{text} may be one value or two; {advice}", definitions[name][1])
     scope.parameters = dict.fromkeys(definitions)
     if not evaluate:
         return

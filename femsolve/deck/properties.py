@@ -34,6 +34,11 @@ class Recipe(NamedTuple):
     material: Material | None = None
     shape: str = ""
 
+    def at(self, s: Array) -> dict[str, Array]:
+        with np.errstate(all="ignore"):
+            values = {name: evaluate(value, s) for name, value in self.values.items()}
+            return line_properties(values, self.material, self.shape)
+
 
 class PlateProperty(NamedTuple):
     rigidity: float
@@ -45,6 +50,13 @@ def _settle_case(values: dict[str, Value], shape: str, material: bool) -> None:
     """Letter case tells t (a wall) from T (tension) and d (a diameter) from D only when both are on the row."""
     walled = shape == "tube" or (shape in ("box", "ibeam") and not {"tf", "tw"} <= set(values))
     thickness = walled or (material and not shape and "A" not in values)
+    if shape in ("rect", "circle") and "t" in values and "T" not in values:
+        middle = {name: evaluate(value, np.array([0.5]))[0] for name, value in values.items()}
+        if 0 < 2 * middle["t"] < min((middle[name] for name in ("b", "h", "d", "D") if name in middle), default=0.0):
+            hollow = "box" if shape == "rect" else "tube"
+            raise DeckError(f"shape={shape} is solid; for a wall t= write shape={hollow}, or for a force tension=")
+    if shape and {"D", "d"} <= set(values):
+        raise DeckError("a round section takes one diameter; give the outer one as d=, and a tube's wall as t=")
     renames = [
         ("T", "t") if thickness else ("t", "T"),
         ("D", "d") if shape else ("d", "D"),
@@ -61,12 +73,7 @@ def _settle_case(values: dict[str, Value], shape: str, material: bool) -> None:
 
 def _taper(recipe: Recipe) -> tuple[Array, Taper | None]:
     """The mean of each of PROPERTIES (nan where not given), and how they vary."""
-
-    def at(s: Array) -> dict[str, Array]:
-        with np.errstate(all="ignore"):
-            values = {name: evaluate(value, s) for name, value in recipe.values.items()}
-            return line_properties(values, recipe.material, recipe.shape)
-
+    at = recipe.at
     varying = [value for value in recipe.values.values() if isinstance(value, Expression)]
     grid = np.linspace(0, 1, 1025 if varying else 1)
     for name, value in recipe.values.items():

@@ -24,7 +24,7 @@ from femsolve.deck.signals import read_signals
 from femsolve.deck.values import Scope
 from femsolve.diagnostics import DeckError, Log
 from femsolve.elements import KINDS
-from femsolve.model.requests import Deck, Overrides
+from femsolve.model.requests import Deck, Overrides, Request, TransientRequest
 from femsolve.model.structure import Model
 from femsolve.model.subdivision import divide_members, divide_plates
 from femsolve.model.validation import check_geometry, warn_of_slips
@@ -73,6 +73,12 @@ def _model(cards: _Cards, scope: Scope) -> tuple[Model, Index, set[float]]:
         read_damping(cards("DAMPING"), scope),
     )
     return model, index, rows.failed
+
+
+def _warn_of_idle_signals(cards: list[Card], reader: ActionReader, requests: tuple[Request, ...], log: Log) -> None:
+    """A deck may hold more records than it uses, but one that uses none has probably lost its signal=."""
+    if cards and not reader.used_signals and any(isinstance(request, TransientRequest) for request in requests):
+        log.warn("no load uses this signal, and a plain number is a step; add signal=NAME to the load", cards[0].place)
 
 
 def _outline(path: Path, files: Files) -> list[Card]:
@@ -132,6 +138,7 @@ def read_deck(
         mesh_rule, expectations = read_mesh_rule(cards("MESH"), scope), read_expectations(cards("EXPECT"), scope)
         log.stop_on_errors()
         warn_of_slips(model, log)
+        _warn_of_idle_signals(cards("SIGNAL"), reader, requests, log)
     parameters = {name: value for name, value in scope.parameters.items() if isinstance(value, float)}
     digest = hashlib.sha256(files.read[str(path)]).hexdigest()
     return Deck(str(path), model, requests, mesh_rule, expectations, parameters, files.read, digest, overrides, log)

@@ -260,6 +260,8 @@ class Index:
                 continue
             first, last = (self.scope.whole(end, f"a {self.what} id") for end in ends)
             low, high = np.searchsorted(self._sorted, [min(first, last), max(first, last) + 1])
+            if low == high and any(bad == np.inf or min(first, last) <= bad <= max(first, last) for bad in self.failed):
+                raise KnockOn(item)
             if low == high:
                 raise DeckError(f"no {self.what} has an id in the range {item}; correct it")
             found.append(self._order[low:high][:: 1 if first <= last else -1])

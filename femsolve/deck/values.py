@@ -56,6 +56,10 @@ class Scope:
             if name.lower() in ("pi", "\u03c0"):
                 return math.pi
             close = suggestion(name, self.parameters) if self.parameters else "define it under *PARAMETERS"
+            if free == "s" and name.lower() == "x":
+                close = "the position along a member is s, from 0 to 1"
+            elif not free and name.lower() in ("omega", "w"):
+                close += " (a force that grows with omega^2 is an 'unbalance' row)"
             raise DeckError(f"unknown parameter {name}; {close}")
         value = self.parameters[known]
         if value is None:
@@ -91,6 +95,8 @@ class Scope:
             return f"{shown} is not a finite number; give one"
         if mended := _mended(text):
             return f"{shown} has a letter in place of a digit; write {mended}"
+        if re.fullmatch(r"[0-9]+(-|\.\.)[0-9]+", text):
+            return f"{shown} is not a number; a range of ids is written {re.sub('[-.]+', ':', text)}"
         if "," in text:
             return f"{shown} is not one number; use a decimal point, no thousands mark, and blanks between numbers"
         if self.spelling(text, self.parameters) or re.search(r"[0-9a-z)][*/^][0-9a-z(]", text, re.I):
@@ -133,6 +139,8 @@ class Options:
             key = typed if typed in known else spelling.get(typed.lower())
             if key is None:
                 advice = suggestion(typed, known) if known else "this line takes none"
+                if "material" in known and typed.lower() in ("e", "g", "rho"):
+                    advice = "give it in a *MATERIALS row, and name that here with material="
                 raise DeckError(f"unknown option {shortened(typed, 40)}=; {advice}", row.place)
             if key in own:
                 raise DeckError(f"{key}= is given twice; keep one", row.place)

@@ -28,7 +28,7 @@ def _values(name: str, text: str) -> list[float]:
     try:
         if len(parts) == 1:
             values = [float(part) for part in text.split(",")]
-            if re.search(r",0[0-9]{2}", text):  # a thousands mark
+            if re.search(r",0[0-9]", text):  # a thousands mark or a decimal comma
                 raise ValueError
         elif not 1 <= int(parts[2]) <= limits.SWEEP_CASES or parts[3:] not in ([], ["log"]):
             raise ValueError
@@ -75,7 +75,8 @@ def _curves(tally: Tally) -> dict[str, tuple[str, Array]]:
     for name in dict.fromkeys(
         name for row in rows for name in row if name.endswith(("_peak", "_extreme", "_deflection"))
     ):
-        found[name] = name.replace("_", " "), np.array([row.get(name, np.nan) for row in rows], float)
+        label = name.replace("_extreme", "_largest_magnitude").replace("_", " ")
+        found[name] = label, abs(np.array([row.get(name, np.nan) for row in rows], float))
     return found
 
 

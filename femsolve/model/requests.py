@@ -23,6 +23,7 @@ class Amount(NamedTuple):
     value: Value  # an expression is in t
     phase: float = 0.0  # degrees
     signal: Signal | None = None
+    centrifugal: bool = False  # in an FRF: times omega squared
 
 
 class Force(NamedTuple):

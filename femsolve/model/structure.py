@@ -98,6 +98,7 @@ class Links(NamedTuple):
 class Masses(NamedTuple):
     nodes: Array
     inertia: Array  # m, m, m, Jx, Jy, Jz
+    places: Array
 
 
 class Equation(NamedTuple):

@@ -89,9 +89,13 @@ def _warn_of_hanging_nodes(model: Model, used: Array, log: Log) -> None:
             log.warn(text + ", so the two are not joined there; give them matching divide=", places[which[hanging][0]])
 
 
+def _of_kind(model: Model, kind: str) -> Array:
+    return np.isin(model.members.style, [k for k, style in enumerate(model.styles) if style.kind == kind])
+
+
 def _warn_of_sections(model: Model, log: Log) -> None:
     members = model.members
-    beams = np.flatnonzero(np.isin(members.style, [k for k, style in enumerate(model.styles) if style.kind == "BEAMS"]))
+    beams = np.flatnonzero(_of_kind(model, "BEAMS"))
     axial, bending = model.mean("EA", beams), model.mean("EIz", beams)
     # sqrt(EI/EA) is the radius of gyration, and no section is larger than the whole structure.
     swapped = beams[(bending > axial * model.size**2) & (axial > 0) & (bending > 4 * axial)]
@@ -105,6 +109,24 @@ def _warn_of_sections(model: Model, log: Log) -> None:
             log.warn(text + " points toward global y (-x if it runs along y); add up=", members.places[unset[0]])
 
 
+def _warn_of_divided_bars(model: Model, log: Log) -> None:
+    members = model.members
+    inner = np.flatnonzero(_of_kind(model, "TRUSSES") & (members.span[:, 0] > 0))
+    loose = inner[(model.mean("T", inner) == 0) & ~model.constraints.held[members.ends[inner, 0], :3].any(axis=1)]
+    if len(loose):
+        text = f"divide= puts pins into bar {members.ids[loose[0]]}, which can swing at each"
+        log.warn(text + "; remove it, or use a beam with hinge=both", members.places[loose[0]])
+
+
+def _warn_of_masses(model: Model, log: Log) -> None:
+    """A row meant as 'id node m' is read as 'node m J', and node 1 is often the clamped one."""
+    nodes, inertia, places = model.masses
+    clamped = model.constraints.held[nodes][:, model.directions].all(axis=1)
+    for k in np.flatnonzero(clamped & (inertia[:, 5] > 0) & np.isin(inertia[:, 0], model.nodes.ids))[:1]:
+        text = f"this row puts a mass of {inertia[k, 0]:g} on node {model.nodes.ids[nodes[k]]}, which is clamped"
+        log.warn(text + "; check it against 'node m', 'node m J' and 'id node m J'", places[k])
+
+
 def warn_of_slips(model: Model, log: Log) -> None:
     joints = _joints(model)
     used = np.zeros(len(model.nodes.ids), bool)
@@ -113,5 +135,7 @@ def warn_of_slips(model: Model, log: Log) -> None:
     _warn_of_coincidence(model, joints, used, log)
     _warn_of_loose_pieces(model, joints, used, log)
     _warn_of_sections(model, log)
+    _warn_of_divided_bars(model, log)
+    _warn_of_masses(model, log)
     if len(model.plates.ids):
         _warn_of_hanging_nodes(model, used, log)

@@ -129,7 +129,8 @@ def model_lines(results: Results) -> Iterator[str]:
     model, system, rule = results.deck.model, results.system, results.deck.mesh_rule
     counts = f"{counted(len(model.nodes.ids), 'node')}, {counted(model.element_count, 'element')}"
     dofs = f"{system.pencil.size:,} free and {len(system.supports):,} fixed DOFs"
-    yield f"{counts}, {dofs}; total mass {results.total_mass:.7g}"
+    aside = " (shafts have only inertia)" * any(style.kind == "SHAFTS" for style in model.styles)
+    yield f"{counts}, {dofs}; total mass {results.total_mass:.7g}{aside}"
     if math.isfinite(results.mesh_good_to_hz):
         asked = f" ({rule.fmax:g} Hz was asked for)" if rule else ""
         yield f"The mesh is good up to {float(f'{results.mesh_good_to_hz:.4g}'):g} Hz{asked}"

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from helpers import T_FRAME, beam, close, close_to_peak, oscillator, said, solve
@@ -231,3 +233,31 @@ def test_a_penalty_spring_does_no_harm():
     )
     result = solve(text).frf()
     close(result.values[:, 0], 1 / (1 - 2 * (2 * np.pi * result.frequency_hz) ** 2), 1e-13)
+
+
+@pytest.mark.parametrize("extra", ["", "modes=1"])
+def test_a_rotating_unbalance(extra):
+    card = f"*FRF to=4 points=81 {extra}|unbalance 2 x 0.3 phase=90|force 2 x 5 phase=90|displacement 2 x"
+    found = solve(oscillator(2, 100, 3) + card).frf()
+    w = 2 * np.pi * found.frequency_hz
+    close(found["displacement_2_x"], 1j * (0.3 * w**2 + 5) / (100 + 3j * w - 2 * w**2), 1e-13)
+
+
+def test_a_free_mass_answers_an_unbalance_with_its_eccentricity():
+    found = solve("*NODES|1 0 0|*LUMPED|1 2|*FRF to=1 points=3|unbalance 1 x 0.3|displacement 1 x").frf()
+    close(found["displacement_1_x"], -0.15, 1e-14)
+
+
+def test_a_peak_between_the_lines_is_told_with_its_height():
+    text = oscillator(1, 100, 0.2) + "*FRF to=3 step={}|force 2 x 1|displacement 2 x"
+    coarse = solve(text.format(0.25))
+    told = float(re.search(r"one ([0-9.]+) times as high", said(coarse))[1])
+    close(told * coarse.frf().peaks["displacement_2_x"].value, 1 / (0.2 * 10), 0.02)
+    assert not solve(text.format(0.01)).messages
+    assert "no finite peak" in said(solve(text.format(0.01).replace("100 0.2", "100 0")))
+
+
+def test_a_band_past_an_elements_own_resonance_is_told():
+    text = beam() + "*FRF to={} points=3|force 2 y 1|displacement 2 y"
+    assert f"resonates at {np.pi / 2:.4g} Hz" in said(solve(text.format(1.6)))
+    assert not solve(text.format(1.5)).messages and not solve(text.format(1.6), tol=1e-6).messages

@@ -246,3 +246,11 @@ def test_tol_gives_the_continuous_beam():
     w = k * k
     close_to_peak(result.values[:, 0], 4 * (t**3 / w**2 - 6 * t / w**4 + 6 * np.sin(w * t) / w**5).sum(axis=1), 1e-8)
     close(result.refined.tol, 1e-8, 0)
+
+
+def test_a_load_crosses_a_hinge_made_of_tied_nodes():
+    """Slowly over a hinged girder: the hinge sinks as the tip of the cantilever under the share that reaches it."""
+    text = "*NODES|1 1 1 1 0 0|2 0 0 0 1 0|3 -2 -2 0 1 0|4 0 1 0 2 0|*BEAMS|1 1 2 0 1 1|2 4 3 0 1 1|"
+    found = solve(text + "*TRANSIENT to=2 step=0.25|moving y 1 path=1,2 speed=1|displacement 2 y").transient()
+    x = found.time
+    close_to_peak(found["displacement_2_y"], np.where(x < 1, x**2 * (3 - x) / 6, (2 - x) / 3), 1e-10)

@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 import pytest
-from helpers import T_FRAME, cli, refusal, said, solve, written
+from helpers import T_FRAME, beam, cli, refusal, said, solve, written
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from mutation import check_text, mutated
@@ -47,6 +47,18 @@ FRF = "*FRF to=1 points=2|force 5 y 1|displacement 5 y|"
         ("*PROPERTIES|2 1 {__import__(1)} 1", "unknown function"),
         ("*PROPERTIES|2 1 {t} 1", "transient load"),
         ("*PROPERTIES|2 material=steel A=1", "material steel is not defined"),
+        ("*MATERIALS|a E=1|*PROPERTIES|2 material=a shape=rect b=1 h=1 t=0.1", "write shape=box"),
+        ("*MATERIALS|a E=1|*PROPERTIES|2 material=a shape=circle D=1 t=0.1", "write shape=tube"),
+        ("*MATERIALS|a E=1|*PROPERTIES|2 material=a shape=tube D=1 d=0.8", "takes one diameter"),
+        ("*MATERIALS|a E=210 GPa", "no units"),
+        ("*PROPERTIES|2 E=1 A=1 I=1", "*MATERIALS row"),
+        ("*LUMPED|5 1|SUPPORTS", "write *SUPPORTS"),
+        ("*LUMPED|5 1|Modes count=2", "write *MODES"),
+        ("*SUPPORTS|1-3 y", "written 1:3"),
+        ("*SUPPORTS|x=0 x=1 y", "its own row"),
+        ("*RITZ|x^2", "is s, from 0 to 1"),
+        (FRF + "force 5 y {omega^2}", "'unbalance' row"),
+        ("*STATIC|unbalance 5 y 1", "belongs in an *FRF"),
         ("*PARAMETERS|a = a + 1", "depend on each other"),
         ("*LUMPED|5 -10", "cannot be negative"),
         ("*LUMPED|5", "1 field"),
@@ -226,3 +238,33 @@ def test_a_limit_is_refused_under_a_cap_on_memory_and_time(tmp_path, limit):
 @given(st.integers(0, 10**9))
 def test_a_damaged_deck_is_solved_or_refused(seed):
     assert check_text(mutated(seed), solve=True) in ("solved", "read", "refused")
+
+
+def test_a_comma_in_a_setting_is_not_guessed(tmp_path):
+    deck = written(tmp_path, T_FRAME + "*PARAMETERS|v = 1")
+    ran = cli(deck, "--set", "v=40,60", "-o", tmp_path / "out")
+    assert ran.status == 2 and "one value or two" in ran.err
+    assert cli("sweep", deck, "--set", "v=0,02", "-o", tmp_path / "study").status == 2
+
+
+RUN = "*TRANSIENT to=1 step=0.1|displacement 2 y|"
+BAR = "*NODES|1 0 0|2 1 0|*PROPERTIES|1 m=1 EA=1|*SUPPORTS|1 pinned|2 y|*TRUSSES|1 1 2 1 divide=2"
+RECORD = beam() + "*SIGNAL name=a|0 0|1 0|" + RUN
+FREE_BEAM = beam(supports="") + RUN
+SPRUNG = beam("1 x") + "*SPRINGS|1 1 0 y 1|2 2 0 y 1|" + RUN
+
+
+@pytest.mark.parametrize(
+    ("slip", "meant", "message"),
+    [
+        (beam() + "*LUMPED|1 2 5", beam() + "*LUMPED|1 2 5 0", "which is clamped"),
+        (BAR, BAR + " T=1", "puts pins into bar 1"),
+        (RECORD + "force 2 y 1", RECORD + "force 2 y 1 signal=a", "no load uses this signal"),
+        (beam() + RUN + "moving y 1 path=1 speed=0.1", beam() + RUN + "moving y 1 path=1 speed=1", "10% of the way"),
+        (beam() + RUN + "initial 2 y 1", beam() + RUN + "initial 2 y 1|initial 2 rz 1.5", "kinks the members"),
+        (FREE_BEAM + "initial 2 y 1", SPRUNG + "initial 1:2 y 1", "kinks the members"),
+    ],
+)
+def test_a_likely_slip_is_named_and_what_was_meant_is_not(slip, meant, message):
+    assert message in said(solve(slip))
+    assert message not in said(solve(meant))

@@ -12,6 +12,7 @@ import pytest
 from helpers import DECKS, T_FRAME, T_FRAME_HZ, cli, close, oscillator, written
 
 from femsolve.jobs import local
+from femsolve.output.pictures import charts
 
 SPRING = (
     "*PARAMETERS|m = 1|k = 100|" + oscillator("{m}", "{k}", 0.1) + "*FRF to=0.01 points=2|force 2 x 1|displacement 2 x"
@@ -66,6 +67,20 @@ def test_a_sweep_over_a_grid(tmp_path):
     assert sorted(str(path.relative_to(out / "cases")) for path in (out / "cases").glob("*/[ns]*[tn]")) == [
         "k=100,m=1/summary.json", "k=150,m=1/summary.json", "k=400,m=4/notes.txt",
     ]  # fmt: skip
+
+
+def test_a_sweep_draws_the_magnitude_of_an_extreme(tmp_path, monkeypatch):
+    drawn, real = {}, charts.sweep_figure
+
+    def spy(parameters, values, label):
+        drawn[label] = values
+        return real(parameters, values, label)
+
+    monkeypatch.setattr(charts, "sweep_figure", spy)
+    text = oscillator("{1/pi^2}", 4) + "*PARAMETERS|p = 1|"
+    deck = written(tmp_path, text + "*TRANSIENT to=1 step=0.25|force 2 x {p}|displacement 2 x")
+    assert cli("sweep", deck, "--set", "p=-2,1", "-o", tmp_path / "out", "--plots", "png").status == 0
+    close(drawn["displacement 2 x largest magnitude"], [1, 0.5], 1e-12)
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ from femsolve.analyses.global_methods.analysis import STATIONS, GlobalResult
 from femsolve.analyses.response import Response
 from femsolve.analyses.transient import TransientResult
 from femsolve.arrays import Array
+from femsolve.diagnostics import counted
 from femsolve.output.pictures.canvas import COLOURS, DASHES, GREY, new_figure
 
 _MOST_MARKS = 30
@@ -103,7 +104,10 @@ def global_figure(result: GlobalResult) -> Figure:
             errors = [abs(result.omega[n][k] / result.converged_omega[k] - 1) for n in terms]
             panels[1].semilogy(terms, np.maximum(errors, 1e-16), marker="o", markersize=2.5, **_pen(k))
     panels[0].set(
-        xlabel="s", ylabel="Shape", xlim=(0, 1), title=f"{result.method.capitalize()}, {max(result.omega)} terms"
+        xlabel="s",
+        ylabel="Shape",
+        xlim=(0, 1),
+        title=f"{result.method.capitalize()}, {counted(max(result.omega), 'term')}",
     )
     figure.legend(loc="outside lower center", ncols=3)
     if several:

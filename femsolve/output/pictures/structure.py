@@ -49,7 +49,8 @@ class Scene:
             if values is None:
                 faces.set_facecolor("#E4EEF5")
             else:
-                faces.set(array=values[order], cmap="coolwarm", clim=(-abs(values).max(), abs(values).max()))
+                reach = max(abs(values).max(), 1e-6 * self.model.size)  # round-off is not worth a colour
+                faces.set(array=values[order], cmap="coolwarm", clim=(-reach, reach))
             axes.add_collection(faces)
 
     def outline(self, axes: Axes, colour: str, weight: float) -> None:
@@ -85,11 +86,17 @@ class Scene:
         if len(rest.faces):
             normals = np.cross(rest.faces[:, 1] - rest.faces[:, 0], rest.faces[:, 3] - rest.faces[:, 0])
             normals *= np.sign(normals @ self.view[2])[:, None] / np.linalg.norm(normals, axis=1, keepdims=True)
-            self.faces(axes, rest.faces + gain * moves.faces, (moves.faces.mean(axis=1) * normals).sum(axis=1))
-        strokes(axes, self.flat(rest.links + gain * moves.links), color=GREEN, linewidth=0.9)
+            self.faces(axes, rest.faces + gain * moves.faces, gain * (moves.faces.mean(axis=1) * normals).sum(axis=1))
+        links, springs = self.flat(rest.links + gain * moves.links), len(rest.links) - len(self.model.constraints.rigid)
+        strokes(axes, self.flat(rest.links), color=GREY, linewidth=0.5 * self.weight)
+        strokes(axes, links[:springs], color=GREEN, linewidth=0.9)
+        strokes(axes, links[springs:], color=INK, linewidth=self.weight)
         strokes(axes, self.flat(rest.members + gain * moves.members), color=BLUE, linewidth=self.weight)
         nodes = self.flat(rest.nodes + gain * moves.nodes)
-        axes.plot(*nodes[self.model.masses.nodes].T, "o", color=ORANGE, markersize=3.5 * self.weight)
+        masses, ends = self.model.masses.nodes, self.model.links.ends
+        axes.plot(*self.nodes[masses].T, "o", color=GREY, markerfacecolor="none", markersize=3.5 * self.weight)
+        axes.plot(*nodes[ends[ends[:, 1] == GROUND, 0]].T, "D", color=GREEN, markersize=2.5 * self.weight)
+        axes.plot(*nodes[masses].T, "o", color=ORANGE, markersize=3.5 * self.weight)
         self.supports(axes, nodes, 4)
 
 
@@ -225,7 +232,8 @@ def deflection_figure(scene: Scene, result: StaticResult) -> Figure:
     figure = new_figure(scene.height(6.5))
     moves, remark = scene.drawing.moved(result.state.u[:, 0], result.pattern.lines)
     how = remark or f"drawn {float(f'{scene.drawing.gain(moves):.2g}'):g} times as large"
-    scene.deformed(figure.subplots(), moves, f"Deflection, at most {result.largest.value:.4g} ({how})")
+    title = f"Deflection, at most {result.largest.value:.4g} ({how})"
+    scene.deformed(figure.subplots(), moves, remark.capitalize() if remark.startswith("twist") else title)
     return figure
 
 
