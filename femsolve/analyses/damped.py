@@ -12,11 +12,13 @@ from femsolve.assembly.system import System
 from femsolve.diagnostics import DeckError
 from femsolve.model.requests import ModesRequest
 from femsolve.solvers.eigen import DENSE_SIZE
+from femsolve.solvers.pencil import Shapes
 from femsolve.solvers.plant import Basis, Dynamics, reduce_to
 from femsolve.solvers.poles import poles
 from femsolve.solvers.subspace import Subspace, whole_basis
 
 _SETTLED = 1e-11
+_SETTLED_MODAL = 1e-9  # modal damping moves with the basis, so its roots settle slowly
 
 
 def damping_ratios(roots: Array) -> Array:
@@ -44,7 +46,7 @@ class DampedModes(NodalResult):
         return self.system.at_nodes(self.motions).transpose(2, 0, 1)
 
 
-def lowest_roots(dynamics: Dynamics, basis: Basis, count: int) -> tuple[Array, Array]:
+def lowest_roots(dynamics: Dynamics, basis: Basis, count: int) -> tuple[Array, Shapes]:
     """The roots that stand for the first `count` modes, two roots to a mode, and their shapes."""
     reduced = reduce_to(dynamics, basis)
     mass, stiffness = basis.mass, basis.stiffness
@@ -63,10 +65,10 @@ def lowest_roots(dynamics: Dynamics, basis: Basis, count: int) -> tuple[Array, A
     order = np.lexsort((abs(roots), np.round(np.log1p(natural / slowest), 7)))
     if count < mass.sum():
         order = order[np.cumsum(shares[order]) - shares[order] < 2 * count]
-    return roots[order], basis.shapes.u @ (reduced.basis.turn @ shapes[:, order])
+    return roots[order], basis.shapes.combined(reduced.basis.turn @ shapes[:, order])
 
 
-def _by_projection(study: Study, system: System, dynamics: Dynamics, count: int, place: int) -> tuple[Array, Array]:
+def _by_projection(study: Study, system: System, dynamics: Dynamics, count: int, place: int) -> tuple[Array, Shapes]:
     """Start from the undamped modes, and add the static response to each root's inertia and damping forces."""
     modes, _ = modes_of(system, min(max(2 * count + 10, *dynamics.modal, 0), system.pencil.size))
     space = Subspace(system.statics, 8 * count)
@@ -75,9 +77,11 @@ def _by_projection(study: Study, system: System, dynamics: Dynamics, count: int,
     while True:
         roots, shapes = lowest_roots(dynamics, space.basis(top), count)
         change = ratio(abs(roots - before), abs(roots)).max(initial=0.0) if len(before) == len(roots) else 1.0
-        if change < _SETTLED or not (dynamics.rest.nnz or dynamics.beta_rest.any()):
+        if change < (_SETTLED_MODAL if dynamics.modal else _SETTLED) or not (
+            dynamics.rest.nnz or dynamics.beta_rest.any()
+        ):
             break
-        forces = dynamics.remainder_forces(shapes) + times(system.pencil.mass, shapes) * (roots + dynamics.alpha)
+        forces = dynamics.remainder_forces(shapes) + times(system.pencil.mass, shapes.u) * (roots + dynamics.alpha)
         if not space.add(system.statics.solve(np.hstack([forces.real, forces.imag]))).size:
             if space.size == space.room < system.pencil.size:
                 study.log.warn(f"the damped roots have settled only to {change:.1e}; ask for fewer", place)
@@ -96,5 +100,5 @@ def damped_modes(study: Study, system: System, dynamics: Dynamics, count: int, r
         roots, shapes = lowest_roots(dynamics, whole_basis(system.pencil), count)
     else:
         roots, shapes = _by_projection(study, system, dynamics, count, request.place)
-    motions = times(system.basis, shapes)
+    motions = times(system.basis, shapes.u)
     return DampedModes(request.name, system, roots, motions / leading_motion(system, motions))

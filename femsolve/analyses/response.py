@@ -10,6 +10,7 @@ from femsolve.analyses.study import Study, modes_of
 from femsolve.arrays import Array
 from femsolve.assembly.system import System
 from femsolve.diagnostics import listed
+from femsolve.model.requests import FrfRequest, TransientRequest
 from femsolve.solvers.pencil import Shapes
 from femsolve.solvers.subspace import Settled, relative_change
 
@@ -48,6 +49,13 @@ class Response:
 
 def response_change(new: Response, old: Response) -> float:
     return float(relative_change(new.values, old.values, 100 * (new.noise + old.noise)).max())
+
+
+def note_modal_forces(study: Study, request: FrfRequest | TransientRequest) -> None:
+    forces = [output.label for output in request.actions.outputs if output.label.startswith(("reaction", "internal"))]
+    if request.tol and request.modes and forces:
+        text = f"a modal sum is not in balance with its loads, so {listed(forces, 4)} depends on the mesh despite tol"
+        study.log.warn(text + "; remove modes=", request.place)
 
 
 def starting_modes(study: Study, system: System, omega: float, place: int) -> Shapes | None:

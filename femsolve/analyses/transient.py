@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from femsolve.analyses.response import Response, describe_settling, response_change, starting_modes
+from femsolve.analyses.response import Response, describe_settling, note_modal_forces, response_change, starting_modes
 from femsolve.analyses.study import Study
 from femsolve.arrays import Array
 from femsolve.assembly.histories import excitation
@@ -28,11 +28,11 @@ class TransientResult(Response):
         return self.axis
 
 
-def check_for_time(study: Study, actions: Actions, end: float, place: int) -> None:
+def check_for_time(study: Study, actions: Actions, end: float, place: int, periodic: bool = False) -> None:
     if study.model.damping.loss:
         raise DeckError("loss= has no meaning in time; use type=modal with half of it as the ratio", place)
     for load in actions.loads:
-        if isinstance(load, Moving) and load.acceleration >= 0:
+        if isinstance(load, Moving) and load.acceleration >= 0 and not periodic:
             share = (load.speed + load.acceleration * end / 2) * end / study.model.lengths[load.path].sum()
             if share < 0.99:
                 study.log.note(f"the run ends with this load {share:.0%} of the way along its path", load.place)
@@ -59,7 +59,7 @@ def _solve(study: Study, system: System, request: TransientRequest) -> Transient
     plant, size = builder.plant(), system.pencil.size
 
     def respond(basis: Basis) -> tuple[Array, Array]:
-        return integrate(plant, reduce_to(plant.dynamics, basis), inputs, times)
+        return integrate(plant, reduce_to(plant.dynamics, basis, basis.resolution), inputs, times)
 
     def result(values: Array, noise: Array, method: str) -> TransientResult:
         return TransientResult(request.name, times, labels, values, noise, f"exact integration of {method}")
@@ -72,7 +72,8 @@ def _solve(study: Study, system: System, request: TransientRequest) -> Transient
     if size > WHOLE_SIZE:
         tolerance = min(request.tol or 1.0, _SETTLED)
         settled = settle(plant, respond, top, tolerance, starting_modes(study, system, 0.0, request.place))
-        if size > WHOLE_SIZE_IF_NEEDED or (settled.change <= tolerance).all():
+        # A basis that fills most of the space may have run dry without settling, and saves little anyway.
+        if size > WHOLE_SIZE_IF_NEEDED or ((settled.change <= tolerance).all() and 3 * settled.size < 2 * size):
             return result(
                 settled.values, settled.noise, describe_settling(study, settled, labels, tolerance, request.place)
             )
@@ -80,7 +81,7 @@ def _solve(study: Study, system: System, request: TransientRequest) -> Transient
 
 
 def transient_analysis(study: Study, request: TransientRequest) -> TransientResult:
-    check_for_time(study, request.actions, float(request.times[-1]), request.place)
+    check_for_time(study, request.actions, float(request.times[-1]), request.place, request.periodic)
     result, refined = study.converged(
         request.tol,
         request.place,
@@ -89,4 +90,5 @@ def transient_analysis(study: Study, request: TransientRequest) -> TransientResu
         np.pi / request.times[1],
         False,
     )
+    note_modal_forces(study, request)
     return replace(result, refined=refined)

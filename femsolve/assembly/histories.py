@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from femsolve import limits
 from femsolve.arrays import Array, times
 from femsolve.assembly.inputs import Group, PlantBuilder, grouped
 from femsolve.assembly.loads import check_carried, shares
@@ -89,31 +90,31 @@ def _motion(group: Group, first: int, end: float, periodic: bool) -> tuple[list[
 
 
 class _Journey:
-    """One axle on its path."""
+    """One axle on its path. Its train set out at t = -`early`."""
 
-    def __init__(self, load: Moving, lengths: Array, behind: float, end: float) -> None:
-        self.load, self.lengths, self.behind, self.end = load, lengths, behind, end
+    def __init__(self, load: Moving, lengths: Array, behind: float, end: float, early: float = 0.0) -> None:
+        self.load, self.lengths, self.behind, self.end, self.early = load, lengths, behind, end, early
         self.reached = np.cumsum([0.0, *lengths])
         self.halt = -load.speed / load.acceleration if load.acceleration < 0 else np.inf  # braking ends at rest
 
     def distance(self, t: Array) -> Array:
-        t = np.minimum(t, self.halt)
+        t = np.minimum(t + self.early, self.halt)
         return np.asarray(self.load.speed * t + self.load.acceleration * t * t / 2 - self.behind)
 
     def arrival(self, distance: Array) -> Array:
         run = distance + self.behind
         speed = np.sqrt(np.maximum(self.load.speed**2 + 2 * self.load.acceleration * run, 0.0))
         never = self.load.speed**2 + 2 * self.load.acceleration * run < 0
-        return np.where(never, np.inf, 2 * run / np.maximum(self.load.speed + speed, np.finfo(float).tiny))
+        return np.where(never, np.inf, 2 * run / np.maximum(self.load.speed + speed, np.finfo(float).tiny) - self.early)
 
     def pieces(
         self, values: Callable[[Array, Array], Array], steps: Array, breaks: Array
     ) -> tuple[Piecewise, Array] | None:
         """Fit `values` of (step of the path, fraction from i) times the amount while the axle is on these steps."""
-        start, stop = np.minimum(self.arrival(self.reached[[steps[0], steps[-1] + 1]]), self.end)
+        start, stop = np.clip(self.arrival(self.reached[[steps[0], steps[-1] + 1]]), 0.0, self.end)
         if stop - start <= 4 * SAME_TIME * self.end:
             return None
-        breaks = _distinct(np.concatenate([self.arrival(self.reached), [self.halt], breaks]), start, stop)
+        breaks = _distinct(np.concatenate([self.arrival(self.reached), [self.halt - self.early], breaks]), start, stop)
         step = np.clip(
             np.searchsorted(self.reached, self.distance((breaks[1:] + breaks[:-1]) / 2)) - 1, steps[0], steps[-1]
         )
@@ -130,10 +131,27 @@ class _Journey:
         return found, step[piece]
 
 
-def _moving(builder: PlantBuilder, load: Moving, end: float) -> Iterator[Piecewise]:
+def _journeys(load: Moving, lengths: Array, end: float, periodic: bool) -> list[_Journey]:
+    """In a periodic run, the axles of earlier periods that are still under way are on the path too."""
+    journeys = [_Journey(load, lengths, behind, end) for behind in load.axles]
+    if not periodic:
+        return journeys
+    periods = np.array([journey.arrival(journey.reached[[0, -1]]) for journey in journeys]) / end
+    if not np.isfinite(periods).all() or np.ptp(periods, axis=1).sum() > limits.AXLES:
+        raise DeckError(
+            f"repeated every to=, this load stops on its path or puts over {limits.AXLES:,} axles on it", load.place
+        )
+    return [
+        _Journey(load, lengths, behind, end, k * end)
+        for behind, (on, off) in zip(load.axles, periods, strict=True)
+        for k in range(int(on), int(off) + 1)
+    ]
+
+
+def _moving(builder: PlantBuilder, load: Moving, end: float, periodic: bool) -> Iterator[Piecewise]:
     """Each local coordinate on the path is an input, driven by its shape function under the axle."""
     system, rows = builder.system, builder.rows
-    journeys = [_Journey(load, system.model.lengths[load.path], behind, end) for behind in load.axles]
+    journeys = _journeys(load, system.model.lengths[load.path], end, periodic)
     breaks = _breaks(load.amount, end)
     for part, couple, share in shares(system, load.path, load.direction, load.place):
         placed, field = system.assembly.fields[part]
@@ -215,5 +233,5 @@ def excitation(builder: PlantBuilder, actions: Actions, end: float, periodic: bo
     for load in actions.loads:
         if isinstance(load, Moving):
             with _blamed_on(load.place):
-                pieces += _moving(builder, load, end)
+                pieces += _moving(builder, load, end, periodic)
     return Excitation(pieces, impulses, _initial(builder, actions.initial, log) if actions.initial else None, periodic)

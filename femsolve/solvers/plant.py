@@ -41,10 +41,10 @@ class Dynamics:
         weights = (self.beta_rest * self.pencil.signs)[rows, None]
         return np.asarray(u[touched].T @ times(self.rest[touched], u) + strains.T @ (weights * strains))
 
-    def remainder_forces(self, u: Array) -> Array:
-        strain = self.pencil.strain[self._uneven_rows]
-        weights = (self.beta_rest * self.pencil.signs)[self._uneven_rows, None]
-        return np.asarray(times(self.rest, u) + times(strain.T, weights * times(strain, u)))
+    def remainder_forces(self, shapes: Shapes) -> Array:
+        rows = self._uneven_rows
+        stresses = (self.beta_rest * self.pencil.signs)[rows, None] * shapes.e[rows]
+        return np.asarray(times(self.rest, shapes.u) + times(self.pencil.strain[rows].T, stresses))
 
     def solver(self, s: complex) -> Solver:
         """For the dynamic stiffness at the Laplace variable s, without modal damping."""
@@ -78,6 +78,7 @@ class Basis(NamedTuple):
     turn: Array
     mass: Array
     stiffness: Array
+    resolution: float = 0.0  # a coordinate that is quicker than this time may have been given no mass
 
 
 class Reduced(NamedTuple):
@@ -130,8 +131,12 @@ def _rows_times(rows: Sparse, vectors: Array) -> Array:
     return times(rows[:, used], vectors[used])
 
 
-def reduce_to(dynamics: Dynamics, basis: Basis) -> Reduced:
-    shapes, turn, mass, stiffness = basis
+def reduce_to(dynamics: Dynamics, basis: Basis, instant: float | None = 0.0) -> Reduced:
+    """A massless coordinate whose damping makes it lag by less than the time `instant` is left undamped.
+
+    Only poles need that. None leaves such coordinates exactly as they are, which a check of the residual needs.
+    """
+    shapes, turn, mass, stiffness, _ = basis
     turn = turn.copy()
     coupling = turn.T @ dynamics.remainder(*shapes) @ turn
     own = dynamics.alpha * mass + dynamics.beta * stiffness
@@ -151,6 +156,8 @@ def reduce_to(dynamics: Dynamics, basis: Basis) -> Reduced:
                 @ times(abs(dynamics.rest), pencil.scale)
                 * pencil.amplitudes(shapes.u @ turn[:, block]) ** 2
             )
-            undamped = block[abs(own[block] + values) <= 1e-13 * (abs(own[block]) + abs(values).max()) + 1e-18 * reach]
+            noise = 1e-13 * (abs(own[block]) + abs(values).max()) + 1e-18 * reach
+            limit = np.where(stiffness[block] > 0, -1.0 if instant is None else noise + instant, noise)
+            undamped = block[abs(own[block] + values) <= limit]
             coupling[undamped], coupling[:, undamped], own[undamped] = 0.0, 0.0, 0.0
     return Reduced(basis._replace(turn=turn), own + modal, coupling, modal)

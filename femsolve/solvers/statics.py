@@ -21,8 +21,9 @@ def _free_motions(pencil: Pencil) -> Shapes:
     while count < 2 * _MOST_MECHANISMS:
         modes = lowest_modes(unit, count)
         zeros = int((modes.values == 0).sum())
-        if not modes.complete:
-            raise Inaccurate("it cannot be told whether the model has mechanisms")
+        # The iteration may miss one of several zeros, but not all: they are what it finds first.
+        if zeros and not modes.complete:
+            raise Inaccurate("the model's mechanisms cannot be counted; support them, or remove very short elements")
         if zeros < modes.whole or zeros == pencil.size:
             return modes.first(zeros).shapes(unit)
         count = 2 * zeros

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from femsolve.arrays import Array, Sparse, sparse, times
+from femsolve.arrays import EPS, Array, Sparse, sparse, times
 from femsolve.progress import Progress
 from femsolve.solvers.pencil import Inaccurate
 from femsolve.solvers.piecewise import Piecewise
@@ -75,6 +75,7 @@ class _March:
         lagging = np.divide(1.0, damping.diagonal(), out=np.zeros(len(mass)), where=(mass == 0) & (instant == 0))[
             :, None
         ]
+        self.lags = abs(outputs[2]) @ abs(lagging[:, 0]) > 0
         first = lagging * inputs
         second = mass[:, None] * (inputs - damping @ first)
         second -= lagging * (first + damping @ second)
@@ -172,5 +173,10 @@ def integrate(plant: Plant, reduced: Reduced, excitation: Excitation, printed: A
                     "the period exactly; add supports or damping"
                 )
             values, _ = march.run(np.divide(last, gain, out=np.zeros_like(last), where=abs(gain) >= 1e-6), progress)
+    # The acceleration behind a brief lag is a small difference between its pole and the inputs' direct share.
+    shares, brief = abs(march.outputs) * march.largest, -march.roots.real * printed[-1] > 1e4
+    scale = np.maximum(abs(values).max(axis=0), shares[:, ~brief].sum(axis=1))
+    if ((EPS * shares[:, brief].sum(axis=1) > 1e-4 * scale) & march.lags).any():
+        raise Inaccurate("the acceleration of a massless, barely damped point is lost to round-off; give it a mass")
     ringing = abs(march.roots) * printed[-1] > 1e-3
     return values, 1e-12 * abs(march.outputs[:, ringing]) @ march.largest[ringing]

@@ -72,10 +72,11 @@ class Subspace:
             turn = np.zeros((len(sizes), len(kept)))
             turn[alive] = vectors[:, kept] / np.sqrt(values[kept]) / sizes[alive, None]
             u, e = u @ turn, e @ turn
-            if least == 1e-13 and len(kept):
-                u, e = self._consistent(u, e)
-            elif not len(kept) or (values[kept].min() > 0.1 and (sizes**2 > 0.1 * before)[alive].all()):
+            # What is taken from the old vectors brings their misfit along, which must shrink and not grow.
+            untouched = values[kept].min(initial=1.0) > 0.5 and (sizes**2 > 0.99 * before)[alive].all()
+            if not len(kept) or (untouched and least > 1e-13):
                 break
+            u, e = self._consistent(u, e)
         new = slice(self.size, self.size + u.shape[1])
         self._u[new], self._e[new], self.size = u.T, e.T, new.stop
         self._mass[: self.size, new] = self._u[: self.size] @ times(self.pencil.mass, u)
@@ -98,9 +99,8 @@ class Subspace:
         heavy = flexibility > 20 * EPS * largest
         scale = np.where(heavy, flexibility, 1.0)
         turn = scipy.linalg.block_diag(np.eye(self.first), turn / np.sqrt(scale))[-self.size :, -self.size :]
-        return Basis(
-            self.shapes, turn, np.append(np.ones(self.first), heavy), np.append(np.zeros(self.first), 1 / scale)
-        )
+        masses, stiffnesses = np.append(np.ones(self.first), heavy), np.append(np.zeros(self.first), 1 / scale)
+        return Basis(self.shapes, turn, masses, stiffnesses, float(np.sqrt(20 * EPS * abs(largest))))
 
 
 def residual_basis(plant: Plant, values: Array, modes: Shapes) -> Basis:
@@ -131,13 +131,14 @@ def _seeds(plant: Plant) -> tuple[Array, Array]:
         forces += [matrix[np.flatnonzero(np.diff(matrix.indptr))].toarray().T for matrix in observer[:3]]
         dislocations = observer.strain[np.flatnonzero(np.diff(observer.strain.indptr))].toarray().T
         offsets.append(dislocations * plant.dynamics.pencil.signs[:, None])
-    forces.append(plant.dynamics.remainder_forces(plant.statics.rigid.u))
+    forces.append(plant.dynamics.remainder_forces(plant.statics.rigid))
     return np.hstack(forces), np.hstack([np.empty((rows, 0)), *offsets])
 
 
-def next_forces(dynamics: Dynamics, u: Array, s: complex) -> Array:
-    """The derivative of the dynamic stiffness at s, times u; without its multiple of K, which adds nothing new."""
-    return np.asarray(times(dynamics.pencil.mass, u) * (2 * s + dynamics.alpha) + dynamics.remainder_forces(u))
+def next_forces(dynamics: Dynamics, shapes: Shapes, s: complex) -> Array:
+    """The derivative of the dynamic stiffness at s, times shapes; without its multiple of K, which adds nothing new."""
+    momenta = times(dynamics.pencil.mass, shapes.u)
+    return np.asarray(momenta * (2 * s + dynamics.alpha) + dynamics.remainder_forces(shapes))
 
 
 def _growing(plant: Plant, space: Subspace, top: float) -> Iterator[None]:
@@ -154,7 +155,7 @@ def _growing(plant: Plant, space: Subspace, top: float) -> Iterator[None]:
     while last.size and idle < len(shifts) and space.size < space.room:
         s = shifts[step % len(shifts)]
         new = space.add(
-            solvers[s].solve(next_forces(dynamics, last.u, s))
+            solvers[s].solve(next_forces(dynamics, last, s))
             if s
             else statics.solve(times(dynamics.pencil.mass, last.u))
         )

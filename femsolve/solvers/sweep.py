@@ -75,7 +75,7 @@ class _Sweep:
                 break
             u[step], e[step] = u[step] / size, e[step] / size
             if step + 1 < _STEPS:
-                forces = next_forces(dynamics, u[step][:, None], s)
+                forces = next_forces(dynamics, Shapes(u[step][:, None], e[step][:, None]), s)
                 shapes = (
                     pencil.shapes(solver.displacements(forces, 1e-7))
                     if self.plant.statics.gentle
@@ -106,7 +106,7 @@ class _Sweep:
         self.progress.advance(len(lines))
 
     def _model(self, space: Subspace, top: float) -> Harmonic:
-        return Harmonic(self.plant, reduce_to(self.plant.dynamics, space.basis(top)), self.drive, self.observers)
+        return Harmonic(self.plant, reduce_to(self.plant.dynamics, space.basis(top), None), self.drive, self.observers)
 
     def one_basis(self, pending: Array) -> Array:
         """Settle as many of the pending lines as one basis can, and return the rest."""
@@ -159,9 +159,9 @@ class _Sweep:
         statics, dynamics = self.plant.statics, self.plant.dynamics
         space = Subspace(statics)
         last = space.add(
-            statics.solve(np.hstack([self.plant.inputs.toarray(), dynamics.remainder_forces(statics.rigid.u)]))
+            statics.solve(np.hstack([self.plant.inputs.toarray(), dynamics.remainder_forces(statics.rigid)]))
         )
-        space.add(statics.solve(np.hstack([dynamics.remainder_forces(last.u), times(dynamics.pencil.mass, last.u)])))
+        space.add(statics.solve(np.hstack([dynamics.remainder_forces(last), times(dynamics.pencil.mass, last.u)])))
         self._accept(lines, self._model(space, 0.0).lines(self.omega[lines]).values[:, : len(self.peaks)])
 
 

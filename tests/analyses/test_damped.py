@@ -3,6 +3,8 @@ import pytest
 from helpers import beam, close, oscillator, refusal, rod, solve
 from textbook import building
 
+from femsolve.analyses import damped as damped_analysis
+
 
 @pytest.mark.parametrize(("c", "roots"), [(12, [-6 + 8j]), (20, [-10]), (29, [-4, -25]), (0, [10j])])
 def test_one_mass(c, roots):
@@ -59,3 +61,23 @@ def test_a_locked_damper_feeds_no_energy_in_and_is_refused_past_round_off():
     text = beam(divide=20) + "*MODES damped=yes|*DAMPERS|1 2 0 y "
     assert (solve(text + "1e8").modes().damped.roots.real <= 0).all()
     assert "so stiff" in refusal(text + "1e12", 3)
+
+
+def test_a_free_frame_with_modal_damping_and_dampers_keeps_its_basis_sound(monkeypatch):
+    """The projection is driven until it fills the space, and must then agree with the solution in all modes."""
+    text = (
+        "*NODES|1 0.2 -0.37|2 4.88 0.15|3 -0.26 2.93|4 4.65 3.86|5 2.32 5.12|*BEAMS divide=15|1 1 3 12.8 2.7e9 3.9e6|"
+        "2 4 2 11.7 4.4e7 5e5|3 3 5 236 5.8e8 2e6|4 5 4 23 5.6e9 1.9e7|5 3 4 50.8 3.1e8 9.2e6|*SUPPORTS|2 y|"
+        "*LUMPED|4 300 10|*DAMPERS|1 4 2 y 9100|2 5 2 rz 2.1e6|*DAMPING type=modal|all 0.02|*MODES damped=yes"
+    )
+    misfits, real = [], damped_analysis.lowest_roots
+
+    def watched(dynamics, basis, count):
+        misfits.append(abs(dynamics.pencil.strain @ basis.shapes.u - basis.shapes.e).max())
+        return real(dynamics, basis, count)
+
+    whole = solve(text, modes=100).modes().damped.roots[:5]
+    monkeypatch.setattr(damped_analysis, "_SETTLED_MODAL", 0.0)
+    monkeypatch.setattr(damped_analysis, "lowest_roots", watched)
+    close(solve(text, modes=3).modes().damped.roots, whole, 1e-7)
+    assert len(misfits) > 20 and max(misfits) < 1e-9

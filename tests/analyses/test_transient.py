@@ -254,3 +254,42 @@ def test_a_load_crosses_a_hinge_made_of_tied_nodes():
     found = solve(text + "*TRANSIENT to=2 step=0.25|moving y 1 path=1,2 speed=1|displacement 2 y").transient()
     x = found.time
     close_to_peak(found["displacement_2_y"], np.where(x < 1, x**2 * (3 - x) / 6, (2 - x) / 3), 1e-10)
+
+
+@pytest.mark.parametrize("damping", ["*DAMPERS|1 2 0 x 1e4", "*LUMPED|2 100|*DAMPING|0.5 0"])
+def test_massless_columns_give_the_same_history_however_finely_divided(damping):
+    """One element is exact for a massless member, and that small model is solved in all its modes."""
+    text = (
+        "*NODES|1 0 0|2 0 3|3 5 3|4 5 0|*BEAMS divide={}|1 1 2 1|2 2 3 2 divide=46|3 4 3 1|*PROPERTIES|1 0 1e9 1e7|"
+        f"2 200 1e9 1e7|*SUPPORTS|1,4 clamped|{damping}|*TRANSIENT to=0.5 step=0.005|"
+        "force 2 x {{1000*sin(20*t)}}|acceleration 2 x|velocity 2 x|reaction 1 x"
+    )
+    fine, plain = (solve(text.format(n)).transient() for n in (100, 1))
+    assert "basis vectors" in fine.method and "all its modes" in plain.method
+    for label in fine.labels:
+        close_to_peak(fine[label], plain[label], 1e-7)
+
+
+def test_an_acceleration_that_is_round_off_is_refused():
+    text = oscillator(0, 1, "{}") + "*TRANSIENT to=6 step=0.5|force 2 x {{sin(t)}}|acceleration 2 x"
+    found = solve(text.format(0.01)).transient()
+    close_to_peak(found.values[1:, 0], (-np.exp(1j * found.time[1:]) / (1 + 0.01j)).imag, 1e-6)
+    assert "lost to round-off" in refusal(text.format(1e-9).replace("sin(t)", "sin(t)^5"), 3)
+
+
+@pytest.mark.parametrize("axles", [[0.0], [0.0, 1.3]])
+def test_a_periodic_train_keeps_the_axles_that_are_still_under_way(axles):
+    """A massless span follows its influence line, x (3 L^2 - 4 x^2) / 48 from the nearer end."""
+    text = "*NODES|1 0 0|2 1 0|3 2 0|*BEAMS|1 1 2 0 1 1|2 2 3 0 1 1|*SUPPORTS|1,3 pinned|"
+    text += "*TRANSIENT to=0.7 step=0.05 periodic=yes|displacement 2 y|moving y 1 path=1,2 speed=1 "
+    found = solve(text + "axles=" + ",".join(map(str, axles))).transient()
+    places = found.time[:, None, None] + 0.7 * np.arange(8)[:, None] - axles
+    x = np.maximum(np.minimum(places, 2 - places), 0)
+    close_to_peak(found["displacement_2_y"], (x * (12 - 4 * x**2) / 48).sum(axis=(1, 2)), 1e-10)
+    assert "stops on its path" in refusal(text + "accel=-1")
+
+
+def test_forces_of_a_modal_sum_are_not_promised_by_tol():
+    text = beam() + "*FRF to=0.1 points=2 modes=1 tol=1e-6|force 2 y 1|"
+    assert "depends on the mesh" in said(solve(text + "reaction 1 y"))
+    assert not solve(text + "displacement 2 y").messages
