@@ -36,6 +36,8 @@ def _plain_count(pencil: Pencil, value: float) -> int | None:
 
 def count_below(pencil: Pencil, value: float, reach: Array, margin: float) -> int | None:
     """The count, blurred by less than `margin` for modes within `reach`; None if it cannot be had."""
+    # However little these modes move a stiff link, softening that rivals its neighbours makes a mode of its own there.
+    reach = np.maximum(reach, ratio(1e3 * margin, pencil.usual))
     if blur(pencil, reach) < margin:
         return _plain_count(pencil, value)
     from femsolve.solvers.doubled import eliminate_stiff

@@ -45,11 +45,8 @@ class _Softened:
     """
 
     def __init__(self, pencil: Pencil, weights: Array, rest: Sparse | None) -> None:
-        typical = np.empty(pencil.size)
-        for kind in (pencil.scale == 1, pencil.scale != 1):
-            typical[kind] = np.median(pencil.magnitude[kind]) if kind.any() else 0.0
         squares = pencil.strain.multiply(pencil.strain)
-        excess = times(squares, ratio(1.0, typical))
+        excess = times(squares, ratio(1.0, pencil.usual))
         if excess.max() < 10 * _SOFT_ENOUGH:
             raise Singular
         stiff = excess > max(_SOFT_ENOUGH, 1e-4 * excess.max())
@@ -60,7 +57,7 @@ class _Softened:
             raise Singular
         self._strain, self._share, self._weights = pencil.strain, share[:, None], weights[:, None]
         self.row_sizes = np.sqrt(times(squares, pencil.scale**2))[:, None]
-        self.usual = float((typical * pencil.scale**2).max())
+        self.usual = float((pencil.usual * pencil.scale**2).max())
 
     def solve(self, load: Array, offset: Array) -> Shapes:
         u = self._factor.solve(load - times(self._strain.T, self._weights * self._share * offset))

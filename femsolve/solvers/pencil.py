@@ -84,6 +84,14 @@ class Pencil:
         """The diagonal of K with every term counted positive: the size of what round-off acts on."""
         return np.bincount(self.strain.indices, self.strain.data**2, self.size).astype(float)
 
+    @cached_property
+    def usual(self) -> Array:
+        """For each unknown, the median magnitude of its kind: translations or angles."""
+        found = np.empty(self.size)
+        for kind in (self.scale == 1, self.scale != 1):
+            found[kind] = np.median(self.magnitude[kind]) if kind.any() else 0.0
+        return found
+
     def shapes(self, u: Array) -> Shapes:
         return Shapes(u, times(self.strain, u))
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from helpers import close, close_to_peak, solve
 
-from femsolve.solvers import eigen, linear, statics
+from femsolve.solvers import eigen, inertia, linear, statics
 
 BAYS, STOREYS = 14, 12
 SPLIT = [33, 81, 145]  # joints at which a beam ends on a node of its own
@@ -71,3 +71,10 @@ def test_a_supported_model_is_solved_without_a_confirmed_count(monkeypatch):
     monkeypatch.setattr(statics, "lowest_modes", lambda *a: eigen.lowest_modes(*a)._replace(complete=False))
     reactions = solve(text).static().reactions
     close(sum(value for (_, way), value in reactions.items() if way == "x"), -1, 1e-10)
+
+
+def test_the_count_is_not_raised_by_a_penalty_where_the_modes_stand_still():
+    pencil = solve(frame(penalty(1e25)).split("*DAMPING")[0] + "*MODES count=1").system.pencil
+    values = solve(frame("*RIGID|{} {}").split("*DAMPING")[0] + "*MODES count=2").modes().omega ** 2
+    reach = inertia.reach_of(eigen.lowest_modes(pencil, 2).vectors) * (pencil.magnitude < 1e20)
+    assert inertia.count_below(pencil, values.mean(), reach, np.ptp(values) / 4) == 1
