@@ -31,7 +31,8 @@ def block_diagonal(blocks: Array) -> Sparse:
     starts = np.zeros(count * rows + 1, np.int32)
     np.cumsum(np.tile(np.bincount(row, minlength=rows), count), out=starts[1:])
     indices = np.arange(count, dtype=np.int32)[:, None] * columns + column.astype(np.int32)
-    return csr_array((blocks[:, row, column].ravel(), indices.ravel(), starts), shape=(count * rows, count * columns))
+    values = blocks.reshape(count, rows * columns).take(row * columns + column, axis=1)
+    return csr_array((values.ravel(), indices.ravel(), starts), shape=(count * rows, count * columns))
 
 
 def times(matrix: Sparse, vectors: Array) -> Array:

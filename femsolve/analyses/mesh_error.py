@@ -23,7 +23,7 @@ _MOST_RESONANT = 300
 
 class Estimate(NamedTuple):
     errors: Array  # relative, of each frequency; nan where there is no honest figure
-    by_member: Array  # the largest share that each member has in any of them
+    by_member: Array  # the largest share that each member has in any of them, if asked for
 
 
 def obstacle(system: System) -> str:
@@ -110,11 +110,10 @@ class _Ritz:
         stiffness = None if inner.stiffness is None else inner.stiffness.reshape(-1, count)
         force = mass * values if stiffness is None else mass * values - stiffness
         correction = force / np.maximum(1 - flexibility[:, None] * values, _RESONANT)
-        share = (force[:, : self.counted] * correction[:, : self.counted] / values[: self.counted]).max(
-            axis=1, initial=0.0
-        )
-        near = flexibility * values[max(self.counted - 1, 0)] > _RESONANT
-        self.by_member[inner.members] += (share + near).reshape(len(inner.members), -1).sum(axis=1)
+        if counted := self.counted:
+            share = (force[:, :counted] * correction[:, :counted] / values[:counted]).max(axis=1, initial=0.0)
+            near = flexibility * values[counted - 1] > _RESONANT
+            self.by_member[inner.members] += (share + near).reshape(len(inner.members), -1).sum(axis=1)
         if (near := flexibility * values[-1] > _RESONANT).any():
             rows = np.column_stack(
                 [flexibility[near], 0 * mass[near] if stiffness is None else stiffness[near], mass[near]]
@@ -159,7 +158,7 @@ class _Ritz:
         return np.where(values <= self.limit, np.maximum(errors, 0.0), np.nan)
 
 
-def estimate(system: System, values: Array, motions: Array, count: int) -> Estimate:
+def estimate(system: System, values: Array, motions: Array, count: int, by_member: bool = False) -> Estimate:
     """For the first `count` modes. Further ones, if given, show where a higher mode would drop below them."""
     errors, members = np.zeros(len(values)), len(system.model.members.ids)
     if obstacle(system):
@@ -167,7 +166,7 @@ def estimate(system: System, values: Array, motions: Array, count: int) -> Estim
     zeros = int((values == 0).sum())
     if zeros >= count:
         return Estimate(errors[:count], np.zeros(members))
-    ritz = _Ritz(values[zeros:], members, count - zeros)
+    ritz = _Ritz(values[zeros:], members, count - zeros if by_member else 0)
     try:
         for inner in _all_inner_motions(system, np.ascontiguousarray(motions[:, zeros:])):
             ritz.add(inner)

@@ -90,7 +90,7 @@ def refine_modes(
         modes, wanted = solve(system)
         watched = min(wanted + bool(omega), len(modes.values))  # the next mode may yet come down into the band
         seen = with_spares(modes, watched)
-        errors, by_member = estimate(system, seen.values, times(system.basis, seen.vectors), watched)
+        errors, by_member = estimate(system, seen.values, times(system.basis, seen.vectors), watched, True)
         worst = float(np.where(np.isnan(errors), np.inf, errors).max(initial=0.0))
         short = wanted < count and (before is None or len(modes.values) > len(before))
         # The estimate looks only a few degrees ahead, so it is given a wide margin.

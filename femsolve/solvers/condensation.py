@@ -19,7 +19,7 @@ class Condensed(NamedTuple):
     """G A G^T = diag(pivots, rest), with G a permuted unit triangle."""
 
     order: Array  # the unknown that each row of G stands for
-    triangle: Sparse
+    triangle: Sparse | None
     pivots: Array
     rest: Sparse
 
@@ -39,8 +39,8 @@ def _inverse_triangles(blocks: Array) -> tuple[Array, Array]:
     return inverse.transpose(2, 0, 1), blocks[np.arange(size), np.arange(size)].T
 
 
-def condense(matrix: Sparse, interior: Array) -> Condensed | None:
-    """None if there is too little to gain, or if a pivot is zero."""
+def condense(matrix: Sparse, interior: Array, solving: bool) -> Condensed | None:
+    """None if there is too little to gain, or if a pivot is zero. Only `solving` needs the triangle."""
     inside = np.flatnonzero(interior)
     own = matrix[inside][:, inside]
     _, label = connected_components(csr_array((np.ones(own.nnz), own.indices, own.indptr), own.shape), directed=False)
@@ -78,8 +78,9 @@ def condense(matrix: Sparse, interior: Array) -> Condensed | None:
             (rows.data, columns.astype(np.int32)[rows.indices], rows.indptr), (rows.shape[0], len(interior))
         )
 
-    lower = in_place(diagonal(np.ones(len(joints))), joints) - in_place(multipliers @ inner, inside)
+    triangle = None
+    if solving:
+        lower = in_place(diagonal(np.ones(len(joints))), joints) - in_place(multipliers @ inner, inside)
+        triangle = vstack([in_place(inner, inside), lower], format="csr")
     rest = joint_rows[:, joints] - multipliers @ coupling.T
-    return Condensed(
-        np.append(inside, joints), vstack([in_place(inner, inside), lower], format="csr"), diagonal_entries, rest
-    )
+    return Condensed(np.append(inside, joints), triangle, diagonal_entries, rest)

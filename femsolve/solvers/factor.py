@@ -18,15 +18,16 @@ class Singular(Exception):
 class Factor:
     """L D L^T in a symmetric fill-reducing order. Rows are exchanged only where a pivot is exactly zero.
 
-    `interior` marks the unknowns between a structure's joints, which are worth eliminating first.
+    `interior` marks the unknowns between a structure's joints, which are worth eliminating first. Without `solving`,
+    only the pivots can be had.
     """
 
-    def __init__(self, matrix: Sparse, interior: Array | None = None) -> None:
+    def __init__(self, matrix: Sparse, interior: Array | None = None, solving: bool = True) -> None:
         self._condensed = None
         if interior is not None and len(interior) >= _CONDENSE_FROM:
             from femsolve.solvers.condensation import condense
 
-            self._condensed = condense(matrix, interior)
+            self._condensed = condense(matrix, interior, solving)
         matrix = self._condensed.rest if self._condensed else matrix
         by_columns = csc_array((matrix.data, matrix.indices, matrix.indptr), shape=matrix.shape)
         try:
@@ -54,6 +55,7 @@ class Factor:
         if not self._condensed:
             return np.asarray(self._lu.solve(load))
         _, triangle, pivots, _ = self._condensed
+        assert triangle is not None
         forces = times(triangle, load)
         forces[: len(pivots)] /= pivots[:, None]
         forces[len(pivots) :] = self._lu.solve(forces[len(pivots) :])

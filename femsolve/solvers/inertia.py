@@ -28,8 +28,8 @@ def _plain_count(pencil: Pencil, value: float) -> int | None:
     """The count in double precision. In an ill-conditioned model it may be far too high."""
     sizes = pencil.magnitude + abs(value) * pencil.mass.diagonal()
     try:
-        factor = Factor(pencil.stiffness - (value * pencil.mass + diagonal(SOFTENING * sizes)), pencil.interior)
-        return int((factor.pivots < 0).sum())
+        matrix = pencil.stiffness - (value * pencil.mass + diagonal(SOFTENING * sizes))
+        return int((Factor(matrix, pencil.interior, solving=False).pivots < 0).sum())
     except Singular:
         return None
 
