@@ -4,8 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from femsolve.analyses.response import Response, describe_settling, note_modal_forces, response_change, starting_modes
-from femsolve.analyses.study import Study
+from femsolve.analyses.response import (
+    Response,
+    describe_settling,
+    response_change,
+    starting_modes,
+    warn_of_modal_forces,
+)
+from femsolve.analyses.study import Study, band_of
 from femsolve.analyses.waves import good_band
 from femsolve.arrays import Array, ratio
 from femsolve.assembly.inputs import PlantBuilder, grouped
@@ -34,8 +40,7 @@ class FrfResult(Response):
 
 
 def _plant(study: Study, system: System, request: FrfRequest, omega: Array) -> tuple[Plant, Drive]:
-    moving = omega[omega > 0] if omega.any() else omega
-    damping = study.damping(system, request.tol, (float(moving[0]), float(moving[-1])))
+    damping = study.damping(system, request.tol, band_of(omega))
     builder = PlantBuilder(system, damping, request.actions.outputs)
     amplitudes: list[complex] = []
     powers: list[int] = []
@@ -122,7 +127,7 @@ def frf_analysis(study: Study, request: FrfRequest) -> FrfResult:
         text = f"{labels} is unbounded at {lines} Hz (a free motion or an undamped resonance) and is written as inf"
         study.log.warn(text + "; move the band, or add supports or damping", request.place)
     _warn_of_missed_peaks(result, study.log, request.place)
-    note_modal_forces(study, request)
+    warn_of_modal_forces(study, request)
     # Past an element's own resonance the mesh is not merely coarse: it invents peaks.
     if request.tol is None and request.frequencies[-1] > (limit := good_band(study.system, 1.0)):
         text = (

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.linalg
 
-from femsolve.arrays import EPS, Array, column_dots, times
+from femsolve.arrays import EPS, Array, column_dots, ratio, times
 from femsolve.assembly.holds import FREE, PARTLY, held_inside
 from femsolve.assembly.system import System
 from femsolve.elements.batches import refit
@@ -139,7 +139,7 @@ class _Ritz:
         own = by_mass * values - by_stiffness
         first_order = (self.mc.diagonal() - self.kc.diagonal() / values + column_dots(own, own / detuning) / values) / 2
         sizes = np.sqrt(self.cc.diagonal())
-        scale = np.divide(1.0, sizes, out=np.zeros(count), where=sizes > 0)
+        scale = ratio(1.0, sizes)
         energies, turn = np.linalg.eigh(self.cc * np.outer(scale, scale))
         turn = scale[:, None] * turn[:, energies > 1e-9] / np.sqrt(energies[energies > 1e-9])
         root = np.sqrt(values)[:, None]

@@ -8,7 +8,7 @@ from femsolve.analyses.damped import DampedModes, damped_modes
 from femsolve.analyses.mesh_error import estimate
 from femsolve.analyses.refinement import Refined, with_spares
 from femsolve.analyses.shapes import NodalResult, leading_motion
-from femsolve.analyses.study import Study
+from femsolve.analyses.study import Study, band_of
 from femsolve.arrays import Array, column_dots, diagonal, ratio, times
 from femsolve.assembly.system import System
 from femsolve.diagnostics import SolveError, counted
@@ -105,8 +105,7 @@ def modes_analysis(study: Study, request: ModesRequest) -> ModesResult:
         hint = " (masses on shafts need the support 'all x y z')" * shafts
         log.warn(text + "; add supports unless that is meant" + hint, node_place)
 
-    elastic = omega[zeros:] if zeros < count else np.zeros(1)
-    damping = study.damping(system, request.tol, (float(elastic[0]), float(elastic[-1])))
+    damping = study.damping(system, request.tol, band_of(omega))
     total = np.full(1, system.total_mass)
     return ModesResult(
         request.name,

@@ -51,7 +51,7 @@ def response_change(new: Response, old: Response) -> float:
     return float(relative_change(new.values, old.values, 100 * (new.noise + old.noise)).max())
 
 
-def note_modal_forces(study: Study, request: FrfRequest | TransientRequest) -> None:
+def warn_of_modal_forces(study: Study, request: FrfRequest | TransientRequest) -> None:
     forces = [output.label for output in request.actions.outputs if output.label.startswith(("reaction", "internal"))]
     if request.tol and request.modes and forces:
         text = f"a modal sum is not in balance with its loads, so {listed(forces, 4)} depends on the mesh despite tol"

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from femsolve.analyses.refinement import Refined, refine_modes, refine_response
-from femsolve.arrays import ratio, times
+from femsolve.arrays import Array, ratio, times
 from femsolve.assembly.damping import Damping, build_damping
 from femsolve.assembly.system import System, build_system
 from femsolve.diagnostics import DeckError, SolveError, counted
@@ -38,6 +38,12 @@ def modes_of(system: System, count: int, omega: float = 0.0) -> tuple[Modes, int
         align_repeated(modes, directions, pencil.scale)
     in_band = int((modes.values <= omega**2).sum()) if omega else 0
     return modes, min(max(count, in_band), len(modes.values))
+
+
+def band_of(omega: Array) -> tuple[float, float]:
+    """The lowest and highest of ascending frequencies, leaving out the zeros."""
+    moving = omega[omega > 0]
+    return (float(moving[0]), float(moving[-1])) if len(moving) else (0.0, 0.0)
 
 
 class Study:

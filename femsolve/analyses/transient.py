@@ -4,7 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from femsolve.analyses.response import Response, describe_settling, note_modal_forces, response_change, starting_modes
+from femsolve.analyses.response import (
+    Response,
+    describe_settling,
+    response_change,
+    starting_modes,
+    warn_of_modal_forces,
+)
 from femsolve.analyses.study import Study
 from femsolve.arrays import Array
 from femsolve.assembly.histories import excitation
@@ -90,5 +96,5 @@ def transient_analysis(study: Study, request: TransientRequest) -> TransientResu
         np.pi / request.times[1],
         False,
     )
-    note_modal_forces(study, request)
+    warn_of_modal_forces(study, request)
     return replace(result, refined=refined)

@@ -10,7 +10,7 @@ from femsolve.assembly.constraints import Mapping, constrain
 from femsolve.assembly.idle import active_unknowns, without_mass
 from femsolve.assembly.scatter import Assembly, assemble
 from femsolve.diagnostics import Log, SolveError, listed
-from femsolve.model.structure import GROUND, Model
+from femsolve.model.structure import Model
 from femsolve.solvers.pencil import Pencil
 from femsolve.solvers.statics import Statics
 
@@ -92,7 +92,7 @@ def _interior(assembly: Assembly, mapping: Mapping) -> Array:
     model, dofs = assembly.model, assembly.dofs
     count, ends = len(model.nodes.ids), model.members.ends
     between = np.bincount(ends.ravel(), minlength=count) == 2
-    between[model.plates.corners] = between[model.links.ends[model.links.ends[:, 1] != GROUND]] = False
+    between[model.plates.corners] = between[model.links.pairs] = False
     between[dofs.nodes[mapping.entangled]] = False
     follows = np.zeros(count, bool)
     follows[ends.max(axis=1)[(abs(ends[:, 0] - ends[:, 1]) == 1) & between[ends[:, 0]] & between[ends[:, 1]]]] = True

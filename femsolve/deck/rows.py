@@ -54,12 +54,16 @@ class Table(NamedTuple):
         return self if kept.all() else self._replace(values=self.values[kept], places=self.places[kept])
 
 
+def each_row(lines: Iterable[Row | Block]) -> Iterator[Row]:
+    return (row for line in lines for row in ([line] if isinstance(line, Row) else line.rows()))
+
+
 def uses_decimal_commas(lines: Iterable[Row | Block]) -> bool:
     """Whether a file settles what `1,250` means: it has decimal commas that can be nothing else, and no points."""
     lines = list(lines)
     if any(re.search(r"[0-9]\.|\.[0-9]", re.sub(r"[!%#].*|\{.*?\}", "", line.text)) for line in lines):
         return False
-    rows = (row for line in lines if "," in line.text for row in ([line] if isinstance(line, Row) else line.rows()))
+    rows = each_row(line for line in lines if "," in line.text)
     return any(DECIMAL_COMMA.fullmatch(text) and not THOUSANDS.fullmatch(text) for row in rows for text in row.fields)
 
 
@@ -127,13 +131,11 @@ def settled(row: Row) -> Row:
 
 def rows_of(card: Card, scope: Scope, keywords: Sequence[str] = (), whole_text: bool = False) -> Iterator[Row]:
     """Rows that can be split into fields, or all with `whole_text`. A row of data may start with one of `keywords`."""
-    for line in card.body if whole_text else _without_headings(card, scope.log, keywords):
-        for row in [line] if isinstance(line, Row) else line.rows():
-            row = settled(row)
-            if row.fault and not whole_text:
-                scope.log.error(row.fault, row.place)
-            else:
-                yield row
+    for row in map(settled, each_row(card.body if whole_text else _without_headings(card, scope.log, keywords))):
+        if row.fault and not whole_text:
+            scope.log.error(row.fault, row.place)
+        else:
+            yield row
 
 
 def without_remark(row: Row, scope: Scope, layout: Layout) -> Row:
@@ -177,7 +179,7 @@ def tables_of(card: Card, scope: Scope, layout: Layout, failed: set[float] | Non
         if numbers and numbers[0].shape[1] in layout.forms:
             found.append(Table(*numbers, over, {}))
         else:
-            for row in [line] if isinstance(line, Row) else line.rows():
+            for row in each_row([line]):
                 before = len(found)
                 with scope.log.collecting(row.place):
                     found.append(numeric_row(card, row, scope, layout, over))

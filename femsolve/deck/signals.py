@@ -1,7 +1,7 @@
 """*SIGNAL: records typed into the deck or kept in a file."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import takewhile
 from pathlib import Path
 
@@ -11,17 +11,13 @@ from femsolve import limits
 from femsolve.arrays import Array
 from femsolve.deck.fields import Row
 from femsolve.deck.outline import Card, Files
-from femsolve.deck.rows import Layout, settled, strict_options, tables_of, uses_decimal_commas
+from femsolve.deck.rows import Layout, each_row, settled, strict_options, tables_of, uses_decimal_commas
 from femsolve.deck.syntax import Block, Header
 from femsolve.deck.values import Options, Scope, looks_numeric
 from femsolve.diagnostics import DeckError
 from femsolve.model.requests import Signal
 
 _OPTIONS = ("name", "file", "column", "scale")
-
-
-def _rows(lines: Iterable[Row | Block]) -> Iterator[Row]:
-    return (row for line in lines for row in ([line] if isinstance(line, Row) else line.rows()))
 
 
 def _starts_with_time(row: Row) -> bool:
@@ -33,7 +29,7 @@ def _from_file(path: Path, files: Files) -> tuple[list[Row | Block], int]:
     """A file's lines, and the place of its first sample."""
     lines = [line for line in files.lines(files.text(path), str(path)) if not isinstance(line, Header)]
     heading = ""
-    for row in _rows(lines):
+    for row in each_row(lines):
         typed = files.log.line(row.place)
         if "NPTS" in typed:
             raise DeckError("this record has no column of times; write it as rows 'time value'", row.place)
@@ -75,14 +71,14 @@ def _samples(card: Card, options: Options, files: Files) -> tuple[Array, Array]:
 
 
 def _columns(lines: list[Row | Block], start: int, column: int, scope: Scope) -> Iterator[tuple[Array, Array]]:
-    first = next(row for row in _rows(lines) if row.place == start)
+    first = next(row for row in each_row(lines) if row.place == start)
     width = len(list(takewhile(looks_numeric, first.fields)))
     for line in lines:
         numbers = line.numbers() if isinstance(line, Block) and line.place >= start else None
         if numbers and column <= numbers[0].shape[1] == width:
             yield numbers[0][:, [0, column - 1]], numbers[1]
             continue
-        for row in (settled(row) for row in _rows([line]) if row.place >= start):
+        for row in (settled(row) for row in each_row([line]) if row.place >= start):
             with scope.log.collecting(row.place):
                 if row.fault:
                     raise DeckError(row.fault)

@@ -84,6 +84,11 @@ class Plates(NamedTuple):
     mass: Array  # per area
     places: Array
 
+    @property
+    def edges(self) -> Array:
+        """The two nodes of each plate's four edges in turn, the lower first."""
+        return np.sort(np.stack([self.corners, np.roll(self.corners, 1, axis=1)], axis=2).reshape(-1, 2))
+
 
 class Links(NamedTuple):
     """Springs and dampers, each acting on `direction . (u_i - u_j)` over the six directions."""
@@ -93,6 +98,11 @@ class Links(NamedTuple):
     stiffness: Array
     damping: Array
     places: Array
+
+    @property
+    def pairs(self) -> Array:
+        """The ends of those that join two nodes, and not a node to the ground."""
+        return np.asarray(self.ends[self.ends[:, 1] != GROUND])
 
 
 class Masses(NamedTuple):

@@ -27,7 +27,7 @@ def _joints(model: Model) -> Array:
     """Pairs of nodes that a spring, a damper or a constraint joins."""
     rules = model.constraints
     in_equations = [(equation.terms[0][0], term[0]) for equation in rules.equations for term in equation.terms[1:]]
-    links = model.links.ends[model.links.ends[:, 1] != GROUND]
+    links = model.links.pairs
     return np.vstack([links, rules.ties[:, :2], rules.rigid[:, :2], np.reshape(in_equations, (-1, 2))]).astype(int)
 
 
@@ -68,8 +68,7 @@ def _warn_of_hanging_nodes(model: Model, used: Array, log: Log) -> None:
     """A plate's open edge, or a member, that passes through a node without joining it."""
     from scipy.spatial import KDTree
 
-    corners, xyz = model.plates.corners, model.nodes.xyz
-    edges = np.sort(np.stack([corners, np.roll(corners, 1, axis=1)], axis=2).reshape(-1, 2))
+    corners, edges, xyz = model.plates.corners, model.plates.edges, model.nodes.xyz
     _, first, counts = np.unique(edges[:, 0] * len(xyz) + edges[:, 1], return_index=True, return_counts=True)
     open_edges = first[counts == 1]
     for ends, places, nodes in (

@@ -8,7 +8,7 @@ from femsolve.analyses.curves import member_displacements, member_positions, pla
 from femsolve.arrays import Array
 from femsolve.assembly.loads import LineLoad
 from femsolve.assembly.system import System
-from femsolve.model.structure import GROUND, Model
+from femsolve.model.structure import Model
 
 _POINTS = 4_000  # to spend on curves; a model with more elements than this is drawn with straight ones
 SWING = 0.09  # the largest displacement drawn, as a share of the model's size
@@ -48,8 +48,7 @@ class Drawing:
         cuts = int(np.clip(np.sqrt(_POINTS / max(len(model.plates.ids), 1)), 1, 16))
         cells = np.indices((cuts, cuts)).reshape(2, -1).T
         self._corners = (cells[:, None] + [[0, 0], [1, 0], [1, 1], [0, 1]]).reshape(-1, 2) / cuts
-        self._links = model.links.ends[model.links.ends[:, 1] != GROUND]
-        self._links = np.vstack([self._links, model.constraints.rigid[:, :2]])
+        self._links = np.vstack([model.links.pairs, model.constraints.rigid[:, :2]])
         faces = plate_displacements(system, np.zeros(system.assembly.dofs.count), self._corners)[0].reshape(-1, 4, 3)
         xyz = model.nodes.xyz
         self.at_rest = Shape(member_positions(system, self._members, self.stations), xyz[self._links], faces, xyz)

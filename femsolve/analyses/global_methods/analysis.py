@@ -9,7 +9,7 @@ from femsolve.analyses.global_methods.bases import Functions, given, polynomials
 from femsolve.analyses.global_methods.collocation import Collocation
 from femsolve.analyses.global_methods.embedding import converged_frequencies, distributed_damping, embed
 from femsolve.analyses.global_methods.line import MOTIONS, Condition, Line, line_of
-from femsolve.analyses.study import Study
+from femsolve.analyses.study import Study, band_of
 from femsolve.analyses.transient import TransientResult, check_for_time
 from femsolve.arrays import Array, times
 from femsolve.assembly.cuts import COMPONENTS
@@ -104,8 +104,7 @@ def _collocation(
 
 
 def _damping(study: Study, system: System, line: Line, request: GlobalRequest, omega: Array) -> Damping:
-    elastic = omega[omega > 0] if omega.any() else omega
-    damping = study.damping(system, request.tol or _FIT_TOL, (float(elastic[0]), float(elastic[-1])))
+    damping = study.damping(system, request.tol or _FIT_TOL, band_of(omega))
     if request.viscous == 0:
         return damping
     if not (evaluate(request.viscous, STATIONS) >= 0).all():

@@ -10,7 +10,6 @@ import numpy as np
 from femsolve.analyses.modes import ModesResult
 from femsolve.analyses.static import StaticResult
 from femsolve.arrays import Array
-from femsolve.model.structure import GROUND
 from femsolve.output.folder import File
 from femsolve.output.tables import file_stem
 from femsolve.pipeline import Results
@@ -29,7 +28,7 @@ def vtk_files(results: Results, stem: str) -> Iterator[File]:
         full = np.zeros((len(shape), 6))
         full[:, model.directions] = shape
         data |= {name: full[:, :3], f"{name}_rotation": full[:, 3:]}
-    links = model.links.ends[model.links.ends[:, 1] != GROUND]
+    links = model.links.pairs
     lines = np.vstack([model.members.ends, links]), np.append(model.members.ids, np.zeros(len(links), int))
     blocks = [("line", *lines), ("quad", model.plates.corners, model.plates.ids)]
     blocks = [block for block in blocks if len(block[1])] or [

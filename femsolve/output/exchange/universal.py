@@ -24,9 +24,9 @@ _TRACE_PAIRS = 83  # a trace line holds at most 250 entries
 
 
 def _geometry(model: Model) -> Iterator[_Set]:
-    ids, corners = model.nodes.ids, model.plates.corners
+    ids = model.nodes.ids
     yield {"type": 15, "node_nums": ids, **dict(zip("xyz", model.nodes.xyz.T, strict=True))}
-    edges = np.unique(np.sort(np.stack([corners, np.roll(corners, 1, axis=1)], axis=2).reshape(-1, 2)), axis=0)
+    edges = np.unique(model.plates.edges, axis=0)
     pairs = ids[np.vstack([model.members.ends, edges])]
     for number, start in enumerate(range(0, len(pairs), _TRACE_PAIRS), 1):
         lifted = np.pad(pairs[start : start + _TRACE_PAIRS], ((0, 0), (0, 1))).ravel()[:-1]  # 0 lifts the pen
