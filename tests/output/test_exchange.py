@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import pyuff
 import scipy.io
-from helpers import DECKS, ROOT, cli, close, close_to_peak, table, written
+from helpers import DECKS, ROOT, cli, close, close_to_peak, oscillator, table, written
 from textbook import Frame
 
 from femsolve.output import extras
@@ -101,3 +101,10 @@ def test_a_missing_extra_gives_the_install_command(monkeypatch, tmp_path, flags,
     monkeypatch.setattr(extras.util, "find_spec", lambda name: None)
     ran = cli(DECKS / "t_frame.inp", "-o", tmp_path / "out", *flags)
     assert ran.status == 2 and f"-m pip install {package}" in ran.err and not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(("load", "denominator"), [("force", 13), ("unbalance", 0)])
+def test_uff_calls_a_response_per_force_only_under_a_unit_force(tmp_path, load, denominator):
+    deck = written(tmp_path, oscillator() + f"*FRF to=1 points=3|{load} 2 x 1|displacement 2 x")
+    assert cli(deck, "-o", tmp_path, "--export", "uff").status == 0
+    assert pyuff.UFF(str(tmp_path / "deck.uff")).read_sets()[-1]["orddenom_spec_data_type"] == denominator

@@ -12,7 +12,7 @@ from femsolve.analyses.frf import FrfResult
 from femsolve.analyses.modes import ModesResult
 from femsolve.analyses.response import Response
 from femsolve.diagnostics import DeckError
-from femsolve.model.requests import Force, FrfRequest, Motion
+from femsolve.model.requests import Amount, Force, FrfRequest, Motion
 from femsolve.model.structure import DIRECTIONS, Model
 from femsolve.output.folder import File
 from femsolve.pipeline import Results
@@ -54,7 +54,7 @@ def _reference(results: Results, result: Response) -> _Set:
     loads = [r.actions.loads for r in results.deck.requests if isinstance(r, FrfRequest) and r.name == result.name]
     if isinstance(result, FrfResult) and len(loads[0]) == 1 and isinstance(load := loads[0][0], Force | Motion):
         kind = _FORCE if isinstance(load, Force) else (8, 11, 12)[load.order]
-        unit = load.amount.value == 1 and not load.amount.phase
+        unit = load.amount == Amount(1.0)
         node = results.deck.model.nodes.ids[load.node]
         return {"ref_node": node, "ref_dir": load.direction + 1, "orddenom_spec_data_type": kind * unit}
     return {"ref_node": 0, "ref_dir": 0, "orddenom_spec_data_type": 0}
